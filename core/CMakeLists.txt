@@ -6,10 +6,13 @@ target_compile_features(zetaopt_types INTERFACE cxx_std_20)
 
 zetaopt_library(zetaopt_core
   SOURCES
+    base/crew.cc
+    base/mask.cc
     methods/barrier/barrier_search.cc
     methods/barrier/lbfgs_metric.cc
     methods/barrier/merit.cc
-    methods/barrier/pair_kernels.cc
+    methods/barrier/merit_gradient.cc
+    methods/barrier/pair_store.cc
     methods/fixed_search.cc
     methods/momentum_search.cc
     methods/make_search.cc
@@ -22,14 +25,17 @@ zetaopt_library(zetaopt_core
     methods/model/secant_hessian.cc
     methods/model/step_planner.cc
     methods/parts/domain.cc
+    methods/parts/root_barrier.cc
     run/optimizer.cc
     run/report.cc
     run/run.cc
     run/standard_form.cc
     run/validation.cc
   PUBLIC_DEPS zetaopt_types absl::status absl::statusor
-  DEPS absl::strings absl::str_format $<BUILD_INTERFACE:Eigen3::Eigen>)
+  DEPS Threads::Threads absl::function_ref absl::inlined_vector absl::strings absl::str_format $<BUILD_INTERFACE:Eigen3::Eigen>)
 add_library(zetaopt::core ALIAS zetaopt_core)
-# Fused multiply-adds would make the designs depend on the processor.
-target_compile_options(zetaopt_core PRIVATE -ffp-contract=off)
+# The first three let the kernels vectorize. Fused multiply-adds would make the designs depend on
+# the processor.
+set(ZETAOPT_KERNEL_OPTIONS -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=off)
+target_compile_options(zetaopt_core PRIVATE ${ZETAOPT_KERNEL_OPTIONS})
 zetaopt_add_parts(shape)

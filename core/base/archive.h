@@ -9,6 +9,7 @@
 #include <cstring>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -34,6 +35,8 @@ class Archive {
   bool reading() const { return !write_; }
   bool ok() const { return ok_; }
   bool at_end() const { return input_.empty(); }
+  // Clears ok() unless what was read makes sense.
+  void Require(bool is_sound) { ok_ = ok_ && is_sound; }
 
  private:
   template <typename T>
@@ -89,13 +92,17 @@ class Archive {
     }
   }
 
-  template <typename Scalar, int kRows, int kColumns, int kLayout>
-  void Transfer(Eigen::Matrix<Scalar, kRows, kColumns, kLayout>& matrix) {
+  // Of a size that the owner knows.
+  void Transfer(std::span<float>& values) { Bytes(values.data(), values.size_bytes()); }
+
+  template <typename Scalar, int kRows, int kColumns, int kLayout, int kMostRows, int kMostColumns>
+  void Transfer(Eigen::Matrix<Scalar, kRows, kColumns, kLayout, kMostRows, kMostColumns>& matrix) {
     const int64_t size = Count(matrix.size(), sizeof(Scalar));
     int64_t rows = matrix.rows();
     int64_t columns = matrix.cols();
     (*this)(rows, columns);
-    ok_ = ok_ && rows * columns == size;
+    Require(rows * columns == size && (kMostRows == Eigen::Dynamic || rows <= kMostRows) &&
+            (kMostColumns == Eigen::Dynamic || columns <= kMostColumns));
     if (!ok_) return;
     matrix.resize(rows, columns);
     Bytes(matrix.data(), size * sizeof(Scalar));

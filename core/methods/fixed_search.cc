@@ -1,9 +1,11 @@
 #include "core/methods/fixed_search.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_format.h"
 #include "core/base/status.h"
+#include "core/base/vector_clones.h"
 #include "core/methods/parts/search_base.h"
 #include "core/methods/parts/stops.h"
 #include "core/methods/parts/zeta_direction.h"
@@ -14,6 +16,40 @@ namespace {
 constexpr double kDefaultFixedZeta = 0.98;
 constexpr char kUseAdaptive[] = "which the paper does not cover: use the method `adaptive`";
 
+ZETAOPT_VECTOR_CLONES void AddBarrierOfBounds(Index size, const double* of_rows, const double* x,
+                                              const double* lower, const double* upper, double* b) {
+#pragma omp simd
+  for (Index j = 0; j < size; ++j)
+    b[j] = of_rows[j] + 1 / (upper[j] - x[j]) - 1 / (x[j] - lower[j]);
+}
+
+struct Landing {
+  // In the max norm.
+  double move = 0;
+  // How many variables are on or beyond a bound.
+  Index outside = 0;
+
+  void operator+=(const Landing& other) {
+    move = std::max(move, other.move);
+    outside += other.outside;
+  }
+};
+
+ZETAOPT_VECTOR_CLONES Landing Advance(Index size, const double* from, double factor,
+                                      const double* direction, const double* lower,
+                                      const double* upper, double* to) {
+  double move = 0;
+  Index outside = 0;
+#pragma omp simd reduction(max : move) reduction(+ : outside)
+  for (Index j = 0; j < size; ++j) {
+    const double x = from[j] + factor * direction[j];
+    move = Larger(move, std::abs(x - from[j]));
+    outside += (x <= lower[j]) | (x >= upper[j]);
+    to[j] = x;
+  }
+  return {move, outside};
+}
+
 class FixedSearch final : public SearchBase {
  public:
   explicit FixedSearch(const StandardProblem& problem)
@@ -23,13 +59,14 @@ class FixedSearch final : public SearchBase {
         has_bounds_(lower_.maxCoeff() > -kInfinity || upper_.minCoeff() < kInfinity),
         zeta_(problem.options.zeta.value_or(kDefaultFixedZeta)),
         step_(*problem.options.step),
-        max_move_(problem.options.max_move.value_or(kInfinity)) {}
+        max_move_(problem.options.max_move.value_or(kInfinity)),
+        direction_(Vector::Zero(problem.variables())) {}
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
     const double worst = rows.size() == 0 ? -kInfinity : rows.maxCoeff();
     if (worst < 0) {
-      weights_ = -rows.cwiseInverse();
+      crew_.Assign(weights_, -rows.cwiseInverse());
       return MakeVerdict(true);
     }
     if (has_kept_) {
@@ -45,15 +82,8 @@ class FixedSearch final : public SearchBase {
 
   Progress TakeDerivatives(const Gradients& gradients) override {
     KeepTrial();
-    const VectorView product = ProductOf(gradients, barrier_gradient_);
-    if (has_bounds_) {
-      barrier_gradient_ =
-          product + (upper_ - kept_.x).cwiseInverse() - (kept_.x - lower_).cwiseInverse();
-    }
-    const GradientPair pair =
-        UnitZetaDirection(gradients.objective,
-                          has_bounds_ ? VectorView(barrier_gradient_) : product, zeta_, direction_);
-    multipliers_ = pair.EtaFor(1) * weights_;
+    const GradientPair pair = Steer(gradients.objective, ProductOf(gradients, product_));
+    crew_.Assign(multipliers_, pair.EtaFor(1) * weights_);
     centrality_ = pair.Centrality().value_or(0);
     if (pair.aa == 0) {
       stop_ = Stop{RunStatus::kConverged, "The objective's gradient is zero."};
@@ -61,7 +91,7 @@ class FixedSearch final : public SearchBase {
     }
     length_ = step_;
     if (max_move_ < step_)
-      length_ = std::min(step_, kBelowMaxMove * max_move_ / MaxNorm(direction_));
+      length_ = std::min(step_, kBelowMaxMove * max_move_ * norm_ / crew_.MaxNormOf(direction_));
     Propose();
     return {.feasible = true, .centrality = pair.Centrality(), .zeta = zeta_};
   }
@@ -75,18 +105,40 @@ class FixedSearch final : public SearchBase {
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(direction_, length_, centrality_);
+    archive(direction_, norm_, length_, largest_move_, centrality_);
   }
 
  private:
   // Leaves room for rounding.
   static constexpr double kBelowMaxMove = 1 - 1e-9;
 
+  double LargestMove() const override { return largest_move_; }
+
+  // Sets the direction from a and the rows' part of b, to which the bounds add theirs.
+  GradientPair Steer(const VectorView& a, const VectorView& of_rows) {
+    const GradientPair pair = crew_.Sum(a.size(), [&](Block block) {
+      if (!has_bounds_) return GradientPair::Euclidean(block(a), block(of_rows));
+      const Index j = block.begin;
+      AddBarrierOfBounds(block.size, of_rows.data() + j, &kept_.x[j], &lower_[j], &upper_[j],
+                         &direction_[j]);
+      return GradientPair::Euclidean(block(a), block(direction_));
+    });
+    const VectorView b = has_bounds_ ? VectorView(direction_) : of_rows;
+    norm_ = std::sqrt(crew_.Sum(a.size(), [&](Block block) {
+      block(direction_) = ZetaDirection(block(a), block(b), pair, zeta_);
+      return block(direction_).squaredNorm();
+    }));
+    return pair;
+  }
+
   void Propose() {
-    trial_.x = kept_.x + length_ * direction_;
-    if (has_bounds_ && (trial_.x - lower_).cwiseMin(upper_ - trial_.x).minCoeff() <= 0) {
-      StopAtBoundary();
-    }
+    const Landing landing = crew_.Sum(direction_.size(), [&](Block block) {
+      const Index j = block.begin;
+      return Advance(block.size, &kept_.x[j], length_ / norm_, &direction_[j], &lower_[j],
+                     &upper_[j], &trial_.x[j]);
+    });
+    largest_move_ = landing.move;
+    if (landing.outside > 0) StopAtBoundary();
   }
 
   // By the paper's Theorem 5, a trajectory meets the boundary with cos(theta) <= -zeta. A finite
@@ -111,10 +163,15 @@ class FixedSearch final : public SearchBase {
   const double zeta_;
   const double step_;
   const double max_move_;
-  Vector barrier_gradient_;
+  // The trial lies `length_` along `direction_`, whose own length is `norm_`.
   Vector direction_;
+  double norm_ = 0;
   double length_ = 0;
+  double largest_move_ = 0;
   double centrality_ = 0;
+
+  // Scratch space.
+  Vector product_;
 };
 
 }  // namespace

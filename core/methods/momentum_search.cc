@@ -22,7 +22,8 @@ class MomentumSearch final : public SearchBase {
         domain_(problem),
         first_step_(problem.options.step),
         zeta_(problem.options.zeta.value_or(kDefaultZeta)),
-        restorer_(MakeBarrierSearch(problem)) {}
+        restorer_(MakeBarrierSearch(problem)),
+        barrier_(crew_) {}
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
@@ -39,7 +40,7 @@ class MomentumSearch final : public SearchBase {
       return verdict;
     } else {
       barrier_.Observe(kept_.g, trial_.g, MaxNorm(domain_.StepBetween(kept_.x, trial_.x)));
-      barrier_.Widen();
+      if (barrier_.is_outgrown()) barrier_.Widen();
     }
     barrier_.Weights(trial_.g, weights_);
     return MakeVerdict(true);
@@ -140,14 +141,12 @@ class MomentumSearch final : public SearchBase {
     if (eta_ == 0) eta_ = GradientPair::Euclidean(a, b).EtaFor(zeta_);
     GradientPair pair;
     double eta = 0;
-    Vector movable;
     for (int cuts = 0; cuts < kMostCuts; ++cuts, eta_ /= 2) {
-      domain_.FindFree(kept_.x, a + eta_ * b, free_);
+      free_ = domain_.FreeOf(kept_.x, a + eta_ * b);
       pair = GradientPair::Euclidean(a.cwiseProduct(free_), b.cwiseProduct(free_));
       eta = std::clamp(pair.EtaFor(zeta_), kDeepestCut * eta_, eta_);
       direction_ = -(a + eta * b).cwiseProduct(free_).normalized();
-      domain_.FindFree(kept_.x, -direction_, movable);
-      if (direction_.cwiseAbs2().dot(movable) > 0.5) break;
+      if (direction_.cwiseAbs2().dot(domain_.FreeOf(kept_.x, -direction_)) > 0.5) break;
     }
     eta_ = eta;
     residual_ = (a + pair.EtaFor(1) * b).cwiseAbs().dot(free_);

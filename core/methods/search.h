@@ -13,6 +13,7 @@
 #include <string>
 
 #include "core/base/archive.h"
+#include "core/base/crew.h"
 #include "core/base/linear_algebra.h"
 #include "zetaopt/problem.h"
 #include "zetaopt/result.h"
@@ -31,6 +32,8 @@ struct StandardProblem {
   Index equalities = 0;
   DerivativeForm form = DerivativeForm::kJacobian;
   Options options;
+  // For the passes over long vectors. It outlives the search.
+  Crew* crew = nullptr;
 
   Index variables() const { return start.size(); }
   Index rows() const { return inequalities + equalities; }

@@ -121,7 +121,7 @@ absl::StatusOr<EvaluationRecord> Optimizer::Tell(const Answer& answer) {
   if (request == nullptr) {
     return absl::FailedPreconditionError("no request is pending: the run has stopped");
   }
-  ZETAOPT_CORE_TRY(ValidateAnswer(problem(), *request, answer));
+  ZETAOPT_CORE_TRY(ValidateAnswer(problem(), *request, answer, run_->crew()));
   return run_->Tell(answer);
 }
 

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <tuple>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "core/base/block.h"
 #include "core/run/standard_form.h"
 
 namespace zetaopt {
@@ -16,9 +18,23 @@ constexpr size_t kMostNamed = 5;
 // A constraint is active when its slack is at most this share of its limit, or of its first slack.
 constexpr double kActiveShare = 1e-3;
 
-// Positive when violated.
-double Excess(const Constraints& constraints, int64_t i, double value) {
-  return std::max(value - UpperLimit(constraints, i), LowerLimit(constraints, i) - value);
+// Sorts the violated first, and then by relative slack.
+using Rank = std::tuple<bool, double, int64_t>;
+// A heap of the first so many.
+using Shortlist = absl::InlinedVector<Rank, kMostReports>;
+
+// Positive where violated.
+BlockVector Excesses(Block block, const Constraints& constraints,
+                     const std::vector<double>& values) {
+  const auto part = [&](const std::vector<double>& all) {
+    return Eigen::Map<const Vector>(all.data() + block.begin, block.size);
+  };
+  BlockVector excesses = part(values);
+  if (!constraints.upper.empty()) excesses -= part(constraints.upper);
+  if (!constraints.lower.empty()) {
+    excesses = excesses.cwiseMax(part(constraints.lower) - part(values));
+  }
+  return excesses;
 }
 
 double NearerLimit(const Constraints& constraints, int64_t i, double value) {
@@ -27,50 +43,70 @@ double NearerLimit(const Constraints& constraints, int64_t i, double value) {
   return value - lower < upper - value ? lower : upper;
 }
 
+void ListActive(Block block, const Constraints& constraints, const Design& design,
+                const std::vector<double>& first_values, Shortlist& list) {
+  const BlockVector excesses = Excesses(block, constraints, design.constraints);
+  const BlockVector first_excesses = Excesses(block, constraints, first_values);
+  for (Index k = 0; k < block.size; ++k) {
+    const int64_t i = block.begin + k;
+    const double excess = excesses[k];
+    const double size = std::max(std::abs(NearerLimit(constraints, i, design.constraints[i])),
+                                 std::abs(first_excesses[k]));
+    if (excess < -kActiveShare * size || excess == -kInfinity) continue;
+    const Rank rank{excess <= 0 || design.record.feasible, size > 0 ? -excess / size : 0, i};
+    if (list.size() == kMostReports) {
+      if (!(rank < list.front())) continue;
+      std::pop_heap(list.begin(), list.end());
+      list.pop_back();
+    }
+    list.push_back(rank);
+    std::push_heap(list.begin(), list.end());
+  }
+}
+
 }  // namespace
 
 void RecordWorstConstraint(const Constraints& constraints, const std::vector<double>& values,
                            EvaluationRecord& record) {
   double worst = -kInfinity;
-  for (int64_t i = 0; i < constraints.count; ++i) {
-    if (const double excess = Excess(constraints, i, values[i]); excess > worst) {
-      worst = excess;
-      record.worst_index = i;
-    }
+  for (Index number = 0; number < Block::CountIn(constraints.count); ++number) {
+    const Block block = Block::At(number, constraints.count);
+    const BlockVector excesses = Excesses(block, constraints, values);
+    const double largest = block.size == 0 ? -kInfinity : excesses.maxCoeff();
+    if (largest <= worst) continue;
+    record.worst_constraint = worst = largest;
+    record.worst_index =
+        block.begin + (std::find(excesses.begin(), excesses.end(), worst) - excesses.begin());
   }
-  if (worst > -kInfinity) record.worst_constraint = worst;
 }
 
-std::vector<ConstraintReport> ReportConstraints(const Constraints& constraints,
-                                                const Design& design,
-                                                const std::vector<double>& first_values) {
-  // Sorts the violated first, and then by relative slack.
-  std::vector<std::tuple<bool, double, int64_t>> found;
-  for (int64_t i = 0; i < constraints.count; ++i) {
-    const double excess = Excess(constraints, i, design.constraints[i]);
-    if (excess == -kInfinity) continue;
-    const double size = std::max(std::abs(NearerLimit(constraints, i, design.constraints[i])),
-                                 std::abs(Excess(constraints, i, first_values[i])));
-    if (excess < -kActiveShare * size) continue;
-    const bool holds = excess <= 0 || design.record.feasible;
-    found.emplace_back(holds, size > 0 ? -excess / size : 0, i);
+void ReportConstraints(const Constraints& constraints, const Design& design,
+                       const std::vector<double>& first_values,
+                       std::vector<ConstraintReport>& reports) {
+  Shortlist list;
+  for (Index number = 0; number < Block::CountIn(constraints.count); ++number) {
+    ListActive(Block::At(number, constraints.count), constraints, design, first_values, list);
   }
-  const size_t count = std::min(found.size(), kMostReports);
-  std::partial_sort(found.begin(), found.begin() + count, found.end());
-  std::vector<ConstraintReport> reports;
-  for (size_t k = 0; k < count; ++k) {
-    const auto& [holds, slack, i] = found[k];
+  std::sort_heap(list.begin(), list.end());
+  reports.resize(list.size());
+  for (size_t k = 0; k < list.size(); ++k) {
+    const auto& [holds, slack, i] = list[k];
     const double limit = NearerLimit(constraints, i, design.constraints[i]);
-    reports.push_back(
-        {.index = i,
-         .name = constraints.names.empty() ? absl::StrCat("g[", i, "]") : constraints.names[i],
-         .value = design.constraints[i],
-         .limit = limit,
-         .is_lower = limit < UpperLimit(constraints, i),
-         .multiplier = design.multipliers.empty() ? 0 : design.multipliers[i],
-         .violated = !holds});
+    // The name keeps its memory.
+    std::string name = std::move(reports[k].name);
+    if (constraints.names.empty()) {
+      name = absl::StrCat("g[", i, "]");
+    } else {
+      name = constraints.names[i];
+    }
+    reports[k] = {.index = i,
+                  .name = std::move(name),
+                  .value = design.constraints[i],
+                  .limit = limit,
+                  .is_lower = limit < UpperLimit(constraints, i),
+                  .multiplier = design.multipliers.empty() ? 0 : design.multipliers[i],
+                  .violated = !holds};
   }
-  return reports;
 }
 
 std::string NameViolations(const std::vector<ConstraintReport>& reports) {

@@ -16,9 +16,9 @@ void RecordWorstConstraint(const Constraints& constraints, const std::vector<dou
                            EvaluationRecord& record);
 
 // See Result::active_constraints. `first_values` are the constraints at the first design.
-std::vector<ConstraintReport> ReportConstraints(const Constraints& constraints,
-                                                const Design& design,
-                                                const std::vector<double>& first_values);
+void ReportConstraints(const Constraints& constraints, const Design& design,
+                       const std::vector<double>& first_values,
+                       std::vector<ConstraintReport>& reports);
 
 // A sentence that names the violated constraints, or nothing if there are none.
 std::string NameViolations(const std::vector<ConstraintReport>& reports);

@@ -38,7 +38,7 @@ bool TransferPresence(Archive& archive, std::optional<T>& value) {
 
 }  // namespace
 
-Optimizer::Run::Run(Problem problem) : problem_(std::move(problem)), form_(problem_) {
+Optimizer::Run::Run(Problem problem) : problem_(std::move(problem)), form_(problem_, crew_) {
   Options& options = problem_.options;
   options.max_evaluations = options.max_evaluations.value_or(DefaultMaxEvaluations(options.method));
 }
@@ -90,8 +90,8 @@ void Optimizer::Run::ResumeFromBest() {
   search_origin_ = latest_.record.number;
   if (stop_) return;
   request_.design = search_start_;
-  form_.ToRows(latest_.constraints, rows_);
-  awaits_derivatives_ = search_->TakeValues(form_.sign() * *latest_.record.objective, rows_).kept;
+  const VectorView rows = form_.ToRows(latest_.constraints, rows_);
+  awaits_derivatives_ = search_->TakeValues(form_.sign() * *latest_.record.objective, rows).kept;
   if (awaits_derivatives_) {
     latest_.record.outcome = Outcome::kKept;
     latest_.record.reason.clear();
@@ -146,15 +146,15 @@ void Optimizer::Run::TakeFailure(const std::string& reason) {
 
 void Optimizer::Run::RecordValues(const Values& values) {
   if (!first_values_) first_values_ = values;
-  latest_.constraints = values.constraints;
+  crew_.Assign(latest_.constraints, View(values.constraints));
   latest_.record.objective = values.objective;
   RecordWorstConstraint(problem_.constraints, values.constraints, latest_.record);
 }
 
 void Optimizer::Run::TakeValues(const Values& values) {
   RecordValues(values);
-  form_.ToRows(values.constraints, rows_);
-  Verdict verdict = search_->TakeValues(form_.sign() * values.objective, rows_);
+  const VectorView rows = form_.ToRows(values.constraints, rows_);
+  Verdict verdict = search_->TakeValues(form_.sign() * values.objective, rows);
   awaits_derivatives_ = verdict.kept;
   latest_.record.outcome = verdict.kept ? Outcome::kKept : Outcome::kRejected;
   latest_.record.reason = std::move(verdict.reason);
@@ -165,15 +165,16 @@ void Optimizer::Run::TakeValues(const Values& values) {
 
 void Optimizer::Run::TakeDerivatives(const Derivatives& derivatives) {
   const bool maximize = problem_.objective.maximize;
-  if (maximize) negated_gradient_ = -View(derivatives.gradient);
+  if (maximize) crew_.Assign(negated_gradient_, -View(derivatives.gradient));
   const bool has_jacobian = problem_.derivative_form == DerivativeForm::kJacobian;
   const SparseRows jacobian = has_jacobian ? form_.ToRows(derivatives.jacobian) : SparseRows();
   const std::vector<double> no_product;
-  if (!has_jacobian && derivatives.products.empty()) rows_.setZero(View(request_.design).size());
+  if (!has_jacobian && derivatives.products.empty())
+    zero_product_.setZero(View(request_.design).size());
   const Progress progress = search_->TakeDerivatives(
       {.objective = maximize ? VectorView(negated_gradient_) : View(derivatives.gradient),
        .product = has_jacobian                   ? View(no_product)
-                  : derivatives.products.empty() ? VectorView(rows_)
+                  : derivatives.products.empty() ? VectorView(zero_product_)
                                                  : View(derivatives.products[0]),
        .jacobian = has_jacobian ? &jacobian : nullptr});
   awaits_derivatives_ = false;
@@ -191,7 +192,9 @@ void Optimizer::Run::TakeDerivatives(const Derivatives& derivatives) {
   if (search_->multipliers().size() > 0 &&
       (result_.best->record.number == record.number || (converged && !BestBeatsLastKept()))) {
     form_.ToMultipliers(search_->multipliers(), result_.best->multipliers);
-    best_changed_ = true;
+    for (ConstraintReport& report : result_.active_constraints) {
+      report.multiplier = result_.best->multipliers[report.index];
+    }
   }
 }
 
@@ -218,8 +221,8 @@ void Optimizer::Run::OfferAsBest() {
   if (!best || best->record.number != latest_.record.number) {
     if (best && rank(latest_.record) > rank(best->record)) return;
     if (!best) best.emplace();
-    best->x = request_.design;
-    best->constraints = latest_.constraints;
+    crew_.Assign(best->x, View(request_.design));
+    crew_.Assign(best->constraints, View(latest_.constraints));
     best_changed_ = true;
   }
   best_changed_ |= best->record.feasible != latest_.record.feasible;
@@ -247,11 +250,14 @@ void Optimizer::Run::IssueRequest() {
   request_.evaluation = awaits_derivatives_ ? latest_.record.number : result_.evaluations + 1;
   const bool needs_weights = awaits_derivatives_ && problem_.constraints.count > 0 &&
                              problem_.derivative_form == DerivativeForm::kAdjoint;
-  request_.weights.resize(needs_weights ? 1 : 0);
-  if (needs_weights) form_.ToWeights(search_->weights(), request_.weights[0]);
-  if (awaits_derivatives_) return;
-  const Vector& trial = search_->trial();
-  request_.design.assign(trial.data(), trial.data() + trial.size());
+  if (!request_.weights.empty()) request_.weights.swap(idle_weights_);
+  request_.weights.clear();
+  if (needs_weights) {
+    request_.weights.swap(idle_weights_);
+    request_.weights.resize(1);
+    form_.ToWeights(search_->weights(), request_.weights[0]);
+  }
+  if (!awaits_derivatives_) crew_.Assign(request_.design, search_->trial());
 }
 
 void Optimizer::Run::SetMaxEvaluations(int64_t max_evaluations) {
@@ -262,8 +268,8 @@ void Optimizer::Run::SetMaxEvaluations(int64_t max_evaluations) {
 void Optimizer::Run::UpdateResult() {
   const std::optional<Design>& best = result_.best;
   if (std::exchange(best_changed_, false)) {
-    result_.active_constraints =
-        ReportConstraints(problem_.constraints, *best, first_values_->constraints);
+    ReportConstraints(problem_.constraints, *best, first_values_->constraints,
+                      result_.active_constraints);
   }
   const int64_t budget = *problem_.options.max_evaluations;
   Stop state{RunStatus::kRunning, ""};

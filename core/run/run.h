@@ -25,6 +25,7 @@ class Optimizer::Run {
   void Save(Archive& archive);
 
   const Request* pending() const { return stop_ ? nullptr : &request_; }
+  Crew& crew() { return crew_; }
   const Problem& problem() const { return problem_; }
   const Result& result() const { return result_; }
 
@@ -52,6 +53,7 @@ class Optimizer::Run {
   void UpdateResult();
   void Transfer(Archive& archive);
 
+  Crew crew_;
   Problem problem_;
   StandardForm form_;
   // Null while an inherited request is pending.
@@ -72,7 +74,10 @@ class Optimizer::Run {
 
   // Scratch space.
   Vector rows_;
+  Vector zero_product_;
   Vector negated_gradient_;
+  // Keeps the memory of the weights while the request has none.
+  std::vector<std::vector<double>> idle_weights_;
 };
 
 }  // namespace zetaopt

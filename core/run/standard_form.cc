@@ -29,7 +29,7 @@ void ReadRow(const Jacobian& jacobian, int64_t row, Index variables, RowEntries&
 
 }  // namespace
 
-StandardForm::StandardForm(const Problem& problem) : problem_(problem) {
+StandardForm::StandardForm(const Problem& problem, Crew& crew) : problem_(problem), crew_(crew) {
   std::vector<Row> equalities;
   for (int32_t i = 0; i < problem.constraints.count; ++i) {
     const double lower = LowerLimit(problem.constraints, i);
@@ -43,6 +43,8 @@ StandardForm::StandardForm(const Problem& problem) : problem_(problem) {
   }
   inequalities_ = static_cast<Index>(rows_.size());
   rows_.insert(rows_.end(), equalities.begin(), equalities.end());
+  is_one_to_one_ = inequalities_ == problem.constraints.count && equalities.empty() &&
+                   std::all_of(rows_.begin(), rows_.end(), [](Row row) { return row.sign > 0; });
 }
 
 StandardProblem StandardForm::ProblemFrom(const std::vector<double>& start) const {
@@ -55,7 +57,8 @@ StandardProblem StandardForm::ProblemFrom(const std::vector<double>& start) cons
                            .inequalities = inequalities_,
                            .equalities = static_cast<Index>(rows_.size()) - inequalities_,
                            .form = problem_.derivative_form,
-                           .options = problem_.options};
+                           .options = problem_.options,
+                           .crew = &crew_};
   standard.start = View(start).cwiseMax(standard.lower).cwiseMin(standard.upper);
   return standard;
 }
@@ -71,11 +74,15 @@ std::vector<double> StandardForm::MovedOffBounds(std::vector<double> design) con
   return design;
 }
 
-void StandardForm::ToRows(const std::vector<double>& constraints, Vector& rows) const {
-  rows.resize(static_cast<Index>(rows_.size()));
-  for (Index i = 0; i < rows.size(); ++i) {
-    rows[i] = rows_[i].sign * (constraints[rows_[i].constraint] - rows_[i].limit);
-  }
+VectorView StandardForm::ToRows(const std::vector<double>& constraints, Vector& space) const {
+  if (is_one_to_one_ && problem_.constraints.upper.empty()) return View(constraints);
+  space.resize(static_cast<Index>(rows_.size()));
+  crew_.ForEach(space.size(), [&](Block block) {
+    for (Index i = block.begin; i < block.begin + block.size; ++i) {
+      space[i] = rows_[i].sign * (constraints[rows_[i].constraint] - rows_[i].limit);
+    }
+  });
+  return space;
 }
 
 SparseRows StandardForm::ToRows(const Jacobian& jacobian) const {
@@ -108,6 +115,7 @@ SparseRows StandardForm::ToRows(const Jacobian& jacobian) const {
 }
 
 void StandardForm::ToWeights(const Vector& row_weights, std::vector<double>& weights) const {
+  if (is_one_to_one_) return crew_.Assign(weights, row_weights);
   weights.assign(problem_.constraints.count, 0);
   for (Index i = 0; i < row_weights.size(); ++i) {
     weights[rows_[i].constraint] += rows_[i].sign * row_weights[i];
@@ -116,6 +124,7 @@ void StandardForm::ToWeights(const Vector& row_weights, std::vector<double>& wei
 
 void StandardForm::ToMultipliers(const Vector& row_multipliers,
                                  std::vector<double>& multipliers) const {
+  if (is_one_to_one_) return crew_.Assign(multipliers, row_multipliers.cwiseAbs());
   ToWeights(row_multipliers, multipliers);
   for (Index i = 0; i < inequalities_; ++i) {
     double& multiplier = multipliers[rows_[i].constraint];

@@ -22,8 +22,8 @@ inline double UpperLimit(const Constraints& constraints, int64_t i) {
 
 class StandardForm {
  public:
-  // `problem` must be valid, and outlive this.
-  explicit StandardForm(const Problem& problem);
+  // `problem` must be valid, and both must outlive this.
+  StandardForm(const Problem& problem, Crew& crew);
 
   // With `start` moved onto the bounds.
   StandardProblem ProblemFrom(const std::vector<double>& start) const;
@@ -34,7 +34,8 @@ class StandardForm {
   // Times the user's objective, this is to be minimized.
   double sign() const { return problem_.objective.maximize ? -1 : 1; }
 
-  void ToRows(const std::vector<double>& constraints, Vector& rows) const;
+  // `space` may come to hold them.
+  VectorView ToRows(const std::vector<double>& constraints, Vector& space) const;
   SparseRows ToRows(const Jacobian& jacobian) const;
 
   // The constraints' weights that give the same sum as these weights of the rows.
@@ -51,8 +52,11 @@ class StandardForm {
   };
 
   const Problem& problem_;
+  Crew& crew_;
   std::vector<Row> rows_;
   Index inequalities_ = 0;
+  // Each constraint has an upper limit alone, and so is the row of the same number.
+  bool is_one_to_one_ = false;
 };
 
 }  // namespace zetaopt

@@ -24,16 +24,19 @@ absl::Status CheckLength(const std::string& field, size_t length, int64_t expect
 }
 
 // The index of the first NaN or infinity, if any. x - x is zero for every other number.
-std::optional<size_t> FindNonFinite(const std::vector<double>& values) {
-  if ((View(values) - View(values)).sum() == 0) return std::nullopt;
+std::optional<size_t> FindNonFinite(const std::vector<double>& values, Crew& crew) {
+  const auto all = View(values);
+  if (crew.Sum(all.size(), [&](Block block) { return (block(all) - block(all)).sum(); }) == 0) {
+    return std::nullopt;
+  }
   return std::find_if(values.begin(), values.end(), [](double v) { return !std::isfinite(v); }) -
          values.begin();
 }
 
 absl::Status CheckFinite(const std::string& field, const std::vector<double>& values,
-                         int64_t length, const char* one_for_each) {
+                         int64_t length, const char* one_for_each, Crew& crew) {
   ZETAOPT_CORE_TRY(CheckLength(field, values.size(), length, one_for_each));
-  if (const auto i = FindNonFinite(values)) {
+  if (const auto i = FindNonFinite(values, crew)) {
     return Invalid(field, "[", *i, "] is ", values[*i], ", but must be finite");
   }
   return absl::OkStatus();
@@ -116,7 +119,8 @@ absl::Status CheckSparsity(const Jacobian& jacobian, int64_t rows, int64_t varia
   return absl::OkStatus();
 }
 
-absl::Status CheckJacobian(const Jacobian& jacobian, int64_t constraints, int64_t variables) {
+absl::Status CheckJacobian(const Jacobian& jacobian, int64_t constraints, int64_t variables,
+                           Crew& crew) {
   if (jacobian.rows) ZETAOPT_CORE_TRY(CheckRowList(*jacobian.rows, constraints));
   const int64_t rows = jacobian.rows ? static_cast<int64_t>(jacobian.rows->size()) : constraints;
   const std::vector<int64_t>& starts = jacobian.row_starts;
@@ -128,7 +132,7 @@ absl::Status CheckJacobian(const Jacobian& jacobian, int64_t constraints, int64_
   ZETAOPT_CORE_TRY(sparse ? CheckSparsity(jacobian, rows, variables)
                           : CheckLength("jacobian.values", jacobian.values.size(), rows * variables,
                                         "variable in each row"));
-  const auto bad = FindNonFinite(jacobian.values);
+  const auto bad = FindNonFinite(jacobian.values, crew);
   if (!bad) return absl::OkStatus();
   const auto k = static_cast<int64_t>(*bad);
   const int64_t row = sparse
@@ -140,14 +144,14 @@ absl::Status CheckJacobian(const Jacobian& jacobian, int64_t constraints, int64_
 }
 
 absl::Status CheckDerivatives(const Problem& problem, const Request& request,
-                              const Derivatives& derivatives) {
+                              const Derivatives& derivatives, Crew& crew) {
   const auto variables = static_cast<int64_t>(problem.variables.start.size());
-  ZETAOPT_CORE_TRY(CheckFinite("gradient", derivatives.gradient, variables, "variable"));
+  ZETAOPT_CORE_TRY(CheckFinite("gradient", derivatives.gradient, variables, "variable", crew));
   if (problem.derivative_form == DerivativeForm::kJacobian) {
     if (!derivatives.products.empty()) {
       return Invalid("products are given, but the problem's derivative form is Jacobian");
     }
-    return CheckJacobian(derivatives.jacobian, problem.constraints.count, variables);
+    return CheckJacobian(derivatives.jacobian, problem.constraints.count, variables, crew);
   }
   if (derivatives.jacobian != Jacobian{}) {
     return Invalid("jacobian is given, but the problem's derivative form is adjoint");
@@ -156,7 +160,7 @@ absl::Status CheckDerivatives(const Problem& problem, const Request& request,
                                "set of weights"));
   for (size_t i = 0; i < derivatives.products.size(); ++i) {
     ZETAOPT_CORE_TRY(CheckFinite(absl::StrCat("products[", i, "]"), derivatives.products[i],
-                                 variables, "variable"));
+                                 variables, "variable", crew));
   }
   return absl::OkStatus();
 }
@@ -177,13 +181,16 @@ absl::Status ValidateProblem(const Problem& problem) {
   if (constraints < 0 || constraints > kMostEntries) {
     return Invalid("constraints.count is ", constraints, ", but must be 0 to ", kMostEntries);
   }
-  ZETAOPT_CORE_TRY(CheckFinite("variables.start", problem.variables.start, variables, "variable"));
+  Crew alone(1);
+  ZETAOPT_CORE_TRY(
+      CheckFinite("variables.start", problem.variables.start, variables, "variable", alone));
   ZETAOPT_CORE_TRY(CheckRanges("variables", problem.variables, variables, kInfinity, "variable"));
   ZETAOPT_CORE_TRY(CheckRanges("constraints", problem.constraints, constraints, 0, "constraint"));
   return CheckOptions(problem.options);
 }
 
-absl::Status ValidateAnswer(const Problem& problem, const Request& request, const Answer& answer) {
+absl::Status ValidateAnswer(const Problem& problem, const Request& request, const Answer& answer,
+                            Crew& crew) {
   if (answer.failure) {
     if (!answer.values && !answer.derivatives) return absl::OkStatus();
     return Invalid("failure is given together with values or derivatives: send one or the other");
@@ -192,7 +199,7 @@ absl::Status ValidateAnswer(const Problem& problem, const Request& request, cons
     if (!answer.derivatives) {
       return Invalid("derivatives are missing, and request ", request.number, " asks for them");
     }
-    return CheckDerivatives(problem, request, *answer.derivatives);
+    return CheckDerivatives(problem, request, *answer.derivatives, crew);
   }
   if (!answer.values) {
     return Invalid("values are missing, and request ", request.number, " asks for them");
@@ -202,13 +209,13 @@ absl::Status ValidateAnswer(const Problem& problem, const Request& request, cons
                    ", but must be finite; if the simulation failed, report a failure");
   }
   ZETAOPT_CORE_TRY(CheckFinite("constraints", answer.values->constraints, problem.constraints.count,
-                               "constraint"));
+                               "constraint", crew));
   if (!answer.derivatives) return absl::OkStatus();
   if (problem.derivative_form == DerivativeForm::kAdjoint) {
     return Invalid("derivatives came with the values, but in adjoint form they need the weights ",
                    "of their own request");
   }
-  return CheckDerivatives(problem, request, *answer.derivatives);
+  return CheckDerivatives(problem, request, *answer.derivatives, crew);
 }
 
 }  // namespace zetaopt

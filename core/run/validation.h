@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "core/base/crew.h"
 #include "zetaopt/conversation.h"
 #include "zetaopt/problem.h"
 
@@ -13,7 +14,8 @@ namespace zetaopt {
 
 absl::Status ValidateProblem(const Problem& problem);
 absl::Status ValidateBudget(int64_t max_evaluations);
-absl::Status ValidateAnswer(const Problem& problem, const Request& request, const Answer& answer);
+absl::Status ValidateAnswer(const Problem& problem, const Request& request, const Answer& answer,
+                            Crew& crew);
 
 }  // namespace zetaopt
 

@@ -1,4 +1,4 @@
-# Shape control. It has compiler options of its own, and its objects become part of zetaopt_core.
+# Shape control. Its objects become part of zetaopt_core.
 find_package(nanoflann CONFIG REQUIRED)
 
 add_library(zetaopt_shape OBJECT)
@@ -6,7 +6,5 @@ _zetaopt_configure(zetaopt_shape
   SOURCES clusters.cc damping.cc filter.cc fold_guard.cc helmholtz.cc motion_limits.cc multigrid.cc shape_map.cc
     shape_search.cc surface_locator.cc symmetry.cc validate_shape.cc vertex_morphing.cc
   DEPS zetaopt_types absl::statusor absl::strings Eigen3::Eigen nanoflann::nanoflann)
-# The first three let the kernels vectorize; the last keeps their results alike on every processor.
-target_compile_options(zetaopt_shape PRIVATE
-  -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=off)
+target_compile_options(zetaopt_shape PRIVATE ${ZETAOPT_KERNEL_OPTIONS})
 target_sources(zetaopt_core PRIVATE $<TARGET_OBJECTS:zetaopt_shape>)

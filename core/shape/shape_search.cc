@@ -206,7 +206,8 @@ StandardProblem ControlProblem(const StandardProblem& nodal, double length) {
       .inequalities = nodal.inequalities,
       .equalities = nodal.equalities,
       .form = nodal.rows() > kMaxFilteredRows ? DerivativeForm::kAdjoint : nodal.form,
-      .options = nodal.options};
+      .options = nodal.options,
+      .crew = nodal.crew};
   controls.options.max_move.reset();
   return controls;
 }

@@ -10,15 +10,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/vector_clones.h"
 #include "core/shape/clusters.h"
-
-// ThreadSanitizer is not yet running when the loader chooses among clones.
-// Clang 14 has no macro that announces it.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define ZETAOPT_VECTOR_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define ZETAOPT_VECTOR_CLONES
-#endif
 
 namespace zetaopt::shape {
 namespace {
@@ -79,7 +72,7 @@ struct CosineKernel {
 using Lanes = double[3][kClusterSize];
 
 // A cluster's nodes. The spare lanes of the last cluster have the value zero.
-struct alignas(sizeof(double) * kClusterSize) Block {
+struct alignas(sizeof(double) * kClusterSize) ClusterBlock {
   // In radii.
   Lanes position = {};
   Lanes value = {};
@@ -96,7 +89,7 @@ struct Visitor {
 // Adds the block's share to the visitor's sums and, since G is symmetric, the visitor's to the
 // block's. There are no fused multiply-adds, so every instruction set gives the same bits.
 template <typename Kernel, bool kBothWays>
-[[gnu::always_inline]] inline void Meet(Visitor& visitor, Block& block) {
+[[gnu::always_inline]] inline void Meet(Visitor& visitor, ClusterBlock& block) {
 #pragma omp simd simdlen(kClusterSize)
   for (int lane = 0; lane < kClusterSize; ++lane) {
     const double dx = block.position[0][lane] - visitor.position[0];
@@ -118,9 +111,10 @@ template <typename Kernel, bool kBothWays>
 
 // Each node visits its own cluster and the earlier ones near it.
 template <typename Kernel>
-[[gnu::always_inline]] inline void SumClusters(const Clusters& clusters, std::span<Block> blocks) {
+[[gnu::always_inline]] inline void SumClusters(const Clusters& clusters,
+                                               std::span<ClusterBlock> blocks) {
   for (size_t cluster = 0; cluster < blocks.size(); ++cluster) {
-    Block& home = blocks[cluster];
+    ClusterBlock& home = blocks[cluster];
     for (int lane = 0; lane < kClusterSize; ++lane) {
       Visitor visitor{{home.position[0][lane], home.position[1][lane], home.position[2][lane]},
                       {home.value[0][lane], home.value[1][lane], home.value[2][lane]}};
@@ -138,7 +132,7 @@ template <typename Kernel>
 }
 
 ZETAOPT_VECTOR_CLONES void SumNeighbours(Filter kernel, const Clusters& clusters,
-                                         std::span<Block> blocks) {
+                                         std::span<ClusterBlock> blocks) {
   if (kernel == Filter::kGaussian) {
     SumClusters<GaussianKernel>(clusters, blocks);
   } else if (kernel == Filter::kCosine) {
@@ -152,17 +146,17 @@ class VertexMorphing final : public Smoother {
  public:
   VertexMorphing(const NodeField& nodes, Filter kernel, double radius, Clusters clusters)
       : kernel_(kernel), clusters_(std::move(clusters)), blocks_(clusters_.count()) {
-    ForEachCoordinate([&](Index node, int axis, Block& block, int lane) {
+    ForEachCoordinate([&](Index node, int axis, ClusterBlock& block, int lane) {
       block.position[axis][lane] = (nodes(node, axis) - nodes(0, axis)) / radius;
     });
   }
 
   void Apply(NodeField& field) override {
-    ForEachCoordinate([&](Index node, int axis, Block& block, int lane) {
+    ForEachCoordinate([&](Index node, int axis, ClusterBlock& block, int lane) {
       block.value[axis][lane] = field(node, axis);
     });
     SumNeighbours(kernel_, clusters_, blocks_);
-    ForEachCoordinate([&](Index node, int axis, Block& block, int lane) {
+    ForEachCoordinate([&](Index node, int axis, ClusterBlock& block, int lane) {
       field(node, axis) = block.sum[axis][lane];
     });
   }
@@ -179,7 +173,7 @@ class VertexMorphing final : public Smoother {
 
   Filter kernel_;
   Clusters clusters_;
-  std::vector<Block> blocks_;
+  std::vector<ClusterBlock> blocks_;
 };
 
 }  // namespace

@@ -56,8 +56,8 @@ TEST(Paper, TheSvdDirection16IsParallelTo20) {
       expected +=
           (is_v2 ? c : 1) * svd.matrixV().col(k).dot(-a.normalized()) * svd.matrixV().col(k);
     }
-    Vector direction;
-    UnitZetaDirection(a, b, (c - 1) / (c + 1), direction);
+    const Vector direction =
+        ZetaDirection(a, b, GradientPair::Euclidean(a, b), (c - 1) / (c + 1)).normalized();
     EXPECT_NEAR(direction.dot(expected.normalized()), 1, 1e-12) << "c " << c;
   }
 }

@@ -5,6 +5,8 @@
 
 #include "core/methods/barrier/lbfgs_metric.h"
 #include "core/methods/barrier/merit.h"
+#include "core/methods/barrier/merit_gradient.h"
+#include "core/methods/barrier/stride.h"
 #include "core/methods/parts/domain.h"
 #include "core/methods/parts/patience.h"
 #include "core/methods/parts/search_base.h"
@@ -16,7 +18,12 @@ namespace {
 class BarrierSearch final : public SearchBase {
  public:
   explicit BarrierSearch(const StandardProblem& problem)
-      : SearchBase(problem), domain_(problem), merit_(problem) {}
+      : SearchBase(problem),
+        domain_(problem),
+        merit_(problem),
+        metric_(problem.variables(), crew_),
+        gradient_(domain_, crew_),
+        stride_(domain_, crew_) {}
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
@@ -42,16 +49,17 @@ class BarrierSearch final : public SearchBase {
     KeepTrial();
     ++kept_count_;
     is_probing_ = false;
-    a_ = gradients.objective.cwiseProduct(domain_.scale());
-    b_ = ProductOf(gradients, b_).cwiseProduct(domain_.scale());
-    if (merit_.is_pure_barrier() && merit_.eta() == 0) merit_.set_eta(FirstEta());
-    change_.swap(gradient_);
-    FormGradient();
-    const double length = MaxNorm(step_);
-    if (learns) {
-      change_ = gradient_ - change_;
-      metric_.Learn(step_, change_);
-      curvature_ = change_.lpNorm<1>() / length;
+    const MeritGradient::Secant secant =
+        gradient_.MoveTo(kept_.x, gradients.objective, ProductOf(gradients, product_),
+                         GradientShares(), learns ? &stride_.step() : nullptr);
+    const double length = stride_.reach().scaled_step;
+    if (merit_.is_pure_barrier() && merit_.eta() == 0) {
+      merit_.set_eta(FirstEta());
+      gradient_.Reweigh(GradientShares());
+      gradient_.FindFree(kept_.x);
+    } else if (learns) {
+      metric_.Learn(stride_.step(), gradient_.change(), secant.products);
+      curvature_ = secant.size / length;
     }
     radius_ = std::max(has_backtracked_ ? radius_ / 2 : radius_, 2 * length);
 
@@ -59,7 +67,7 @@ class BarrierSearch final : public SearchBase {
     progress.feasible = merit_.IsFeasible(kept_.g);
     has_backtracked_ = hit_limit_ = false;
     if (!stop_ && is_hemmed_in_) stop_ = FailsNearby();
-    if (!stop_ && domain_.IsRunaway(kept_.x)) stop_ = Unbounded();
+    if (!stop_ && stride_.reach().is_runaway()) stop_ = Unbounded();
     if (stop_) return progress;
     if (patience_.is_spent()) {
       GiveUp();
@@ -72,16 +80,15 @@ class BarrierSearch final : public SearchBase {
   void Shorten(double fraction) override {
     constexpr double kShortestAfterFailures = 1e-9;
     has_backtracked_ = true;
-    Propose(fraction * length_);
-    if (MaxNorm(step_) < kShortestAfterFailures) stop_ = FailsNearby();
+    Propose(fraction * stride_.length());
+    if (stride_.reach().scaled_step < kShortestAfterFailures) stop_ = FailsNearby();
   }
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(merit_, metric_, measure_, a_, b_, gradient_, direction_, length_, step_, radius_,
-            curvature_, optimality_, kept_count_, patience_, has_backtracked_, hit_limit_,
-            is_hemmed_in_, merit_changed_, at_rest_, gives_up_, is_probing_, jammed_at_,
-            hold_eta_until_);
+    archive(merit_, metric_, measure_, gradient_, direction_, stride_, radius_, curvature_,
+            optimality_, kept_count_, patience_, has_backtracked_, hit_limit_, is_hemmed_in_,
+            merit_changed_, at_rest_, gives_up_, is_probing_, jammed_at_, hold_eta_until_);
   }
 
  private:
@@ -99,7 +106,7 @@ class BarrierSearch final : public SearchBase {
 
   Verdict Keep() {
     if (has_kept_) {
-      merit_changed_ = merit_.LearnScales(kept_.g, trial_.g, step_);
+      merit_changed_ = merit_.LearnScales(kept_.g, trial_.g, stride_);
       if (at_rest_ || (merit_.restoring() && merit_.IsRestored(trial_.g))) AdvanceMerit();
     }
     merit_.Weights(trial_.g, weights_);
@@ -115,7 +122,7 @@ class BarrierSearch final : public SearchBase {
       ChangeEta(kDeepestCut * merit_.eta());
     } else if (merit_.IsRestored(trial_.g) || merit_.IsBarelyFeasible(kept_.g)) {
       merit_.StartOptimizing(merit_.IsRestored(trial_.g) ? trial_.g : trial_.g.cwiseMax(kept_.g),
-                             a_.norm());
+                             gradient_.a().norm());
       metric_.Clear();
       radius_ = kFirstRadius;
       if (!merit_.is_pure_barrier()) merit_.set_eta(merit_.EtaForGap(trial_.g, FirstGain()));
@@ -126,15 +133,16 @@ class BarrierSearch final : public SearchBase {
 
   // What a first step could gain, were there no constraints.
   double FirstGain() const {
-    const double slope = a_.lpNorm<1>();
+    const double slope = gradient_.slope();
     return kFirstRadius * (slope > 0 ? slope : 1);
   }
 
   // The paper's eta, unless the start is so near the boundary, or so central, that it says little.
   double FirstEta() const {
-    if (a_.isZero(0)) return 0;
+    if (gradient_.slope() == 0) return 0;
     const double balanced = merit_.EtaForGap(kept_.g, FirstGain());
-    return std::clamp(GradientPair::Euclidean(a_, b_).EtaFor(0.9), balanced, 10 * balanced);
+    return std::clamp(GradientPair::Euclidean(gradient_.a(), gradient_.b()).EtaFor(0.9), balanced,
+                      10 * balanced);
   }
 
   // A gap far below the tolerance would only make the merit harder to minimize.
@@ -146,12 +154,21 @@ class BarrierSearch final : public SearchBase {
   // The multiple of b_ in the merit's gradient.
   double BarrierShare() const { return merit_.is_pure_barrier() ? merit_.eta() : 1; }
 
-  void FormGradient() { gradient_ = (merit_.restoring() ? 0 : 1) * a_ + BarrierShare() * b_; }
+  MeritGradient::Shares GradientShares() const {
+    return {.of_a = merit_.restoring() ? 0.0 : 1.0, .of_b = BarrierShare()};
+  }
+
+  double LargestMove() const override { return stride_.reach().step; }
+
+  void Replan() {
+    gradient_.FindFree(kept_.x);
+    Plan();
+  }
 
   // Sets the direction that leaves the kept design.
   Progress Plan() {
-    domain_.FindFree(kept_.x, gradient_, free_);
-    const GradientPair measured = metric_.Measure(gradient_, b_, free_);
+    const LbfgsMetric::Measures measured =
+        metric_.Measure(gradient_.sum(), gradient_.b(), gradient_.free());
     if (!merit_.restoring()) return PlanDescent(measured);
     PlanRestoration();
     return {};
@@ -159,16 +176,16 @@ class BarrierSearch final : public SearchBase {
 
   void PlanRestoration() {
     constexpr double kAtRest = 1e-4;
-    metric_.Descend(gradient_, b_, 0, direction_);
+    metric_.Descend(gradient_.sum(), gradient_.b(), 0, direction_);
     const double violation = merit_.SquaredViolation(kept_.g);
     patience_.Note(std::log(violation), kAtRest, kInfinity);
     if (metric_.empty() && !direction_.isZero(0)) {
       // Gauss-Newton along the gradient.
-      direction_ *= -2 * violation / gradient_.dot(direction_);
+      direction_ *= -2 * violation / gradient_.sum().dot(direction_);
     }
     if (kept_count_ == 1) return PlanProbe();
     if (gives_up_) stop_ = NoFeasibleDesign();
-    at_rest_ = -gradient_.dot(direction_) <= kAtRest * violation;
+    at_rest_ = -gradient_.sum().dot(direction_) <= kAtRest * violation;
   }
 
   // A probe is kept whatever its values: it measures the rows' scales, or gets the adjoint that a
@@ -176,8 +193,7 @@ class BarrierSearch final : public SearchBase {
   void PlanProbe() {
     const double length = merit_.restoring() ? kProbeLength : 1e-9;
     is_probing_ = true;
-    domain_.FindFree(kept_.x, -direction_, free_);
-    if (direction_.cwiseProduct(free_).isZero(0)) {
+    if (direction_.cwiseProduct(domain_.FreeOf(kept_.x, -direction_)).isZero(0)) {
       // Any way that the bounds allow.
       direction_ = 1 - 2 * (kept_.x.array() >= domain_.upper().array()).cast<double>();
       direction_ *= length;
@@ -186,15 +202,15 @@ class BarrierSearch final : public SearchBase {
     direction_ *= std::max(1.0, length / MaxNorm(direction_));
   }
 
-  // `measured` is of the merit's gradient, a + share b, and of b.
-  Progress PlanDescent(const GradientPair& measured) {
+  Progress PlanDescent(const LbfgsMetric::Measures& measures) {
+    // The first is of the merit's gradient, a + share b, and of b; the second is of a and b.
+    const auto& [measured, residual] = measures;
     const double share = BarrierShare();
     const GradientPair pair{.aa = measured.aa - share * (2 * measured.ab - share * measured.bb),
                             .ab = measured.ab - share * measured.bb,
                             .bb = measured.bb};
-    multipliers_ = share * weights_;
-    measure_.MoveTo(kept_.f, a_.lpNorm<1>(), curvature_);
-    const double residual = gradient_.cwiseAbs().dot(free_);
+    crew_.Assign(multipliers_, share * weights_);
+    measure_.MoveTo(kept_.f, gradient_.slope(), curvature_);
     const double decrement = metric_.empty() ? residual * radius_ : measured.aa;
     const double gap = merit_.Gap(kept_.g);
     optimality_ = measure_.Of(gap + decrement, residual);
@@ -213,8 +229,8 @@ class BarrierSearch final : public SearchBase {
                                                            : merit_.PenaltyCost(kept_.g);
       at_rest_ = !merit_changed_ && decrement < 0.01 * at_stake;
     }
-    metric_.Descend(gradient_, b_, BarrierShare() - share, direction_);
-    if (BarrierShare() != share) FormGradient();
+    metric_.Descend(gradient_.sum(), gradient_.b(), BarrierShare() - share, direction_);
+    if (BarrierShare() != share) gradient_.Reweigh(GradientShares());
     if (metric_.empty() && !direction_.isZero(0)) direction_ *= radius_ / MaxNorm(direction_);
     return {.centrality = pair.Centrality(),
             .zeta = pair.ZetaFor(BarrierShare()),
@@ -239,30 +255,28 @@ class BarrierSearch final : public SearchBase {
   }
 
   void Propose(double length) {
-    length_ = length;
-    domain_.Move(kept_.x, direction_, length_, trial_.x);
-    step_ = domain_.StepBetween(kept_.x, trial_.x);
+    stride_.Take(kept_.x, direction_, length, gradient_.sum(), trial_.x);
   }
 
   // Proposes the first trial along a new direction. False if there is none.
   bool Aim() {
-    const double size = MaxNorm(direction_);
+    const double size = crew_.MaxNormOf(direction_);
     double length = std::min(1.0, radius_ / size);
     if (domain_.max_move() < kInfinity) {
-      length =
-          std::min(length, domain_.max_move() / MaxNorm(direction_.cwiseProduct(domain_.scale())));
+      length = std::min(
+          length, domain_.max_move() / crew_.MaxNormOf(direction_.cwiseProduct(domain_.scale())));
     }
     // The bounds may cut off the part of the step that descends.
     for (; length * size > kShortestStep; length /= 2) {
       Propose(length);
-      if (gradient_.dot(step_) < 0 || (is_probing_ && !step_.isZero(0))) return true;
+      if (stride_.slope() < 0 || (is_probing_ && stride_.reach().scaled_step > 0)) return true;
     }
     return false;
   }
 
   // Of the parabola through the merit's slope and its `change` over the rejected step.
   double FractionToMinimum(double change) const {
-    const double slope = gradient_.dot(step_);
+    const double slope = stride_.slope();
     return std::clamp(slope < 0 ? -slope / (2 * (change - slope)) : 0, 0.1, 0.5);
   }
 
@@ -279,9 +293,10 @@ class BarrierSearch final : public SearchBase {
   void Backtrack(double fraction) {
     const double negligible = 1e-9 * tolerance_ * MeritScale();
     has_backtracked_ = true;
-    Propose(fraction * length_);
+    Propose(fraction * stride_.length());
     if (patience_.is_spent()) return GiveUp();
-    if (std::abs(gradient_.dot(step_)) <= negligible || MaxNorm(step_) < kShortestStep) Recover();
+    if (std::abs(stride_.slope()) <= negligible || stride_.reach().scaled_step < kShortestStep)
+      Recover();
   }
 
   // No step along the direction helps. Tries what else there is, and then stops.
@@ -289,7 +304,7 @@ class BarrierSearch final : public SearchBase {
     // The design may be the merit's very minimum, from which only a lower eta leads on.
     for (bool was_cut = !has_backtracked_; merit_.is_pure_barrier();) {
       const double eta = merit_.eta();
-      Plan();
+      Replan();
       const bool is_cut = merit_.eta() < eta;
       if (stop_ || ((was_cut || is_cut) && Aim())) return;
       if (!is_cut) break;
@@ -298,7 +313,7 @@ class BarrierSearch final : public SearchBase {
     if (!metric_.empty()) {
       metric_.Clear();
       radius_ = std::min(radius_, kProbeLength);
-      Plan();
+      Replan();
       if (stop_ || Aim()) return;
     }
     if (!merit_.is_pure_barrier() && !is_probing_) {
@@ -325,11 +340,11 @@ class BarrierSearch final : public SearchBase {
     hold_eta_until_ = kept_count_ + kStepsToRecentre;
     merit_.set_eta(
         std::max(merit_.eta(), merit_.EtaForGap(kept_.g, kFreshGap * measure_.objective_scale())));
-    FormGradient();
+    gradient_.Reweigh(GradientShares());
     patience_.Renew();
     metric_.Clear();
     radius_ = kProbeLength;
-    Plan();
+    Replan();
     return Aim();
   }
 
@@ -346,14 +361,10 @@ class BarrierSearch final : public SearchBase {
   LbfgsMetric metric_;
   OptimalityMeasure measure_;
   Patience patience_{kMostIdleTrials};
-  // At the kept design, scaled: the two gradients, and the merit's.
-  Vector a_;
-  Vector b_;
-  Vector gradient_;
-  // The scaled `step_` to the trial is `length_` times `direction_`, cut off at the bounds.
+  MeritGradient gradient_;
+  // Scaled.
   Vector direction_;
-  double length_ = 0;
-  Vector step_;
+  Stride stride_;
   double radius_ = kFirstRadius;
   double curvature_ = 0;
   double optimality_ = 1;
@@ -373,8 +384,7 @@ class BarrierSearch final : public SearchBase {
   int64_t hold_eta_until_ = 0;
 
   // Scratch space.
-  Vector change_;
-  Vector free_;
+  Vector product_;
 };
 
 }  // namespace

@@ -5,65 +5,80 @@
 #ifndef ZETAOPT_CORE_METHODS_BARRIER_LBFGS_METRIC_H_
 #define ZETAOPT_CORE_METHODS_BARRIER_LBFGS_METRIC_H_
 
-#include <array>
-#include <vector>
+#include <optional>
 
-#include "core/base/archive.h"
+#include "core/base/crew.h"
+#include "core/base/mask.h"
+#include "core/methods/barrier/pair_store.h"
 #include "core/methods/parts/zeta_direction.h"
 
 namespace zetaopt {
 
 class LbfgsMetric {
  public:
+  LbfgsMetric(Index variables, Crew& crew) : crew_(crew), pairs_(variables) {}
+
   // Then H is the identity.
-  bool empty() const { return pairs_.empty(); }
+  bool empty() const { return pairs_.count() == 0; }
   void Clear();
 
-  // Learns from a step s and the change y of the gradient along it. Measure() must come next.
-  void Learn(const Vector& step, const Vector& change);
+  // Learns from a step s and the change y of the gradient along it, whose inner products are
+  // `products`. Measure() must come next, and reads the two vectors.
+  void Learn(const Vector& step, const Vector& change, const GradientPair& products);
 
-  // Restricts H to the variables where `free` is 1, and returns the inner products of u and v in
-  // it.
-  GradientPair Measure(const Vector& u, const Vector& v, const Vector& free);
+  struct Measures {
+    // Of u and v, in H.
+    GradientPair products;
+    // The 1-norm of u on the free variables.
+    double residual = 0;
+  };
+  // Restricts H to the `free` variables, and measures u and v.
+  Measures Measure(const Vector& u, const Vector& v, const Mask& free);
   // After Measure() of the same vectors: sets `direction` to -H (u + share v).
   void Descend(const Vector& u, const Vector& v, double share, Vector& direction) const;
 
-  void Transfer(Archive& archive) { archive(pairs_, free_, sy_, yy_); }
+  void Transfer(Archive& archive) { archive(pairs_, ratios_, free_, sy_, yy_); }
 
  private:
-  // Single precision halves the memory and its traffic; the vectors are stored at unit length.
-  struct Pair {
-    Eigen::VectorXf step;
-    Eigen::VectorXf change;
-    // |s| / |y|, before they were scaled.
-    double ratio = 0;
+  // With a row for each pair.
+  template <int kMostColumns>
+  using PairMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor,
+                                   PairStore::kCapacity, kMostColumns>;
 
-    void Transfer(Archive& archive) { archive(step, change, ratio); }
+  // A pair that is still to be stored, with the factors that give its vectors unit length.
+  struct NewPair {
+    const Vector* step;
+    const Vector* change;
+    double step_factor;
+    double change_factor;
   };
+  struct Sums;
 
-  Index count() const { return static_cast<Index>(pairs_.size()); }
-  // Each pair's step and change in turn.
-  std::vector<const float*> Columns() const;
+  Index count() const { return pairs_.count(); }
+  // The pass of Measure(), which also stores the new pair.
+  Sums MultiplyFreeParts(const Vector& u, const Vector& v, const Mask& free);
   // Brings sy_ and yy_ up to date with the variables that were freed or held.
-  void ChangeFreeVariables(const Vector& free);
+  void ChangeFreeVariables(const Mask& free);
+  GradientPair RunFirstLoop(const Sums& sums, Index variables);
   // Whether pair k shows enough curvature on the free variables.
   bool IsTrusted(Index k) const;
 
-  // Oldest first.
-  std::vector<Pair> pairs_;
-  Vector free_;
+  Crew& crew_;
+  // The vectors are stored at unit length; `ratios_` has |s| / |y| from before that.
+  PairStore pairs_;
+  PairMatrix<1> ratios_;
+  Mask free_;
   // s_i'y_j and y_i'y_j over the free variables; only the upper triangle of the first is used.
-  Matrix sy_;
-  Matrix yy_;
+  PairMatrix<PairStore::kCapacity> sy_;
+  PairMatrix<PairStore::kCapacity> yy_;
 
-  // From Learn() to Measure(): the newest change, as it was stored.
-  Vector newest_;
-  bool has_newest_ = false;
+  // From Learn() to Measure().
+  std::optional<NewPair> new_pair_;
   // From Measure() to Descend(): H0 = gamma I; and, with a column for each of u and v, the first
   // loop's coefficients, and the products of the changes with what that loop leaves.
   double gamma_ = 1;
-  Matrix alphas_;
-  Matrix leftovers_;
+  PairMatrix<2> alphas_;
+  PairMatrix<2> leftovers_;
 };
 
 }  // namespace zetaopt

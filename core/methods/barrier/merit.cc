@@ -17,7 +17,8 @@ Merit::Merit(const StandardProblem& problem)
     : inequalities_(problem.inequalities),
       feasibility_(problem),
       margin_(kFirstMargin),
-      scales_(Vector::Zero(problem.rows())) {}
+      scales_(Vector::Zero(problem.rows())),
+      barrier_(*problem.crew) {}
 
 void Merit::Begin(const Vector& g) {
   restoring_ = g.size() > inequalities_ || (g.array() >= 0).any();
@@ -28,16 +29,19 @@ void Merit::Begin(const Vector& g) {
   }
 }
 
-bool Merit::LearnScales(const Vector& from, const Vector& to, const Vector& step) {
+bool Merit::LearnScales(const Vector& from, const Vector& to, const Stride& stride) {
   bool changed = false;
   if (!restoring_) {
-    barrier_.Observe(from, to, MaxNorm(step));
+    barrier_.Observe(from, to, stride.reach().scaled_step);
+    changed = barrier_.is_outgrown();
+  }
+  if (changed) {
     const double gap = eta_ * barrier_.Mass(to);
-    changed = barrier_.Widen();
-    if (changed) eta_ = gap / barrier_.Mass(to);
+    barrier_.Widen();
+    eta_ = gap / barrier_.Mass(to);
   }
   if (is_pure_barrier()) return changed;
-  const double length = step.norm();
+  const double length = stride.step().norm();
   for (Index i = 0; i < scales_.size(); ++i) {
     // A change costs the metric a pair, so small ones are not made.
     constexpr double kWorthwhile = 3;

@@ -13,6 +13,7 @@
 
 #include <vector>
 
+#include "core/methods/barrier/stride.h"
 #include "core/methods/parts/feasibility.h"
 #include "core/methods/parts/root_barrier.h"
 #include "core/methods/parts/search_base.h"
@@ -25,8 +26,8 @@ class Merit {
 
   // Chooses the first phase from the start's rows.
   void Begin(const Vector& g);
-  // Learns the rows' scales from a scaled step. Returns whether the function changed.
-  bool LearnScales(const Vector& from, const Vector& to, const Vector& step);
+  // Learns the rows' scales from a step. Returns whether the function changed.
+  bool LearnScales(const Vector& from, const Vector& to, const Stride& stride);
 
   bool restoring() const { return restoring_; }
   bool IsFeasible(const Vector& g) const;

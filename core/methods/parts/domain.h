@@ -4,12 +4,33 @@
 #ifndef ZETAOPT_CORE_METHODS_PARTS_DOMAIN_H_
 #define ZETAOPT_CORE_METHODS_PARTS_DOMAIN_H_
 
+#include <algorithm>
+
+#include "core/base/mask.h"
 #include "core/methods/search.h"
 
 namespace zetaopt {
 
 class Domain {
  public:
+  // Of a move, all in the max norm.
+  struct Reach {
+    double step = 0;
+    double scaled_step = 0;
+    double scaled_design = 0;
+
+    // Then the problem must be unbounded.
+    bool is_runaway() const { return scaled_design > kFarthest; }
+
+    // For a move that is made in parts.
+    void operator+=(const Reach& other) {
+      step = std::max(step, other.step);
+      scaled_step = std::max(scaled_step, other.scaled_step);
+      scaled_design = std::max(scaled_design, other.scaled_design);
+    }
+    void Transfer(Archive& archive) { archive(step, scaled_step, scaled_design); }
+  };
+
   explicit Domain(const StandardProblem& problem);
 
   const Vector& lower() const { return lower_; }
@@ -20,19 +41,26 @@ class Domain {
   // Sets `to` to the design that `length` times the scaled `step` leads to, cut off at the bounds
   // and at max_move.
   void Move(const Vector& from, const Vector& step, double length, Vector& to) const;
+  // The same for one block, whose scaled step, as it was taken, goes to `taken`.
+  Reach Move(Block block, const Vector& from, const Vector& step, double length, Vector& to,
+             double* taken) const;
 
   // The scaled step between two designs, as an expression.
   auto StepBetween(const Vector& from, const Vector& to) const {
     return (to - from).cwiseProduct(inverse_scale_);
   }
 
-  // Sets `free` to 0 for each variable on a bound that `gradient` presses it against, else to 1.
-  void FindFree(const Vector& design, const Vector& gradient, Vector& free) const;
+  // 0 for each variable on a bound that `gradient` presses it against, and 1 for the others.
+  Vector FreeOf(const Vector& design, const Vector& gradient) const;
+  // The same for one block.
+  void FindFree(Block block, const Vector& design, const Vector& gradient, Mask& free) const;
 
   // Whether a design is so far out that the problem must be unbounded.
   bool IsRunaway(const Vector& design) const;
 
  private:
+  static constexpr double kFarthest = 1e20;
+
   Vector lower_;
   Vector upper_;
   Vector scale_;

@@ -9,52 +9,38 @@
 #ifndef ZETAOPT_CORE_METHODS_PARTS_ROOT_BARRIER_H_
 #define ZETAOPT_CORE_METHODS_PARTS_ROOT_BARRIER_H_
 
-#include <limits>
-
 #include "core/base/archive.h"
+#include "core/base/crew.h"
 
 namespace zetaopt {
 
 class RootBarrier {
-  // Positive even for a row that is not covered, whose term is then zero.
-  static auto Slacks(const Vector& g) {
-    return g.array().abs().max(std::numeric_limits<double>::min());
-  }
-  auto Terms(const Vector& g) const { return (widths_.array() / Slacks(g)).sqrt(); }
-
  public:
+  explicit RootBarrier(Crew& crew) : crew_(crew) {}
+
   // Covers the rows whose entry of `slacks` is positive.
   void Begin(const Vector& slacks) { widths_ = seen_ = slacks.cwiseMax(0); }
   bool covers(Index i) const { return widths_[i] > 0; }
 
   // Notes a step of this scaled length in the max norm. A row is wider than its first slack if that
   // was nearly zero, which only its change along steps can show.
-  void Observe(const Vector& from, const Vector& to, double length) {
-    constexpr double kOrdinaryLength = 0.3;
-    seen_ = seen_.cwiseMax(-to).cwiseMax((to - from).cwiseAbs() * (kOrdinaryLength / length));
-  }
+  void Observe(const Vector& from, const Vector& to, double length);
+  // Whether what was observed is worth a change of the function.
+  bool is_outgrown() const;
+  // Adopts it.
+  void Widen() { widths_ = (widths_.array() > 0).select(seen_, 0); }
 
-  // Adopts what was observed, if that is worth a change of the function. Returns whether it was.
-  bool Widen() {
-    constexpr double kWorthwhile = 4;
-    if (!(widths_.array() > 0 && seen_.array() > kWorthwhile * widths_.array()).any()) return false;
-    widths_ = (widths_.array() > 0).select(seen_, 0);
-    return true;
-  }
-
-  bool Admits(const Vector& g) const { return (g.array() < 0 || widths_.array() == 0).all(); }
-
+  bool Admits(const Vector& g) const;
   // Phi / 2, which is also the duality gap per unit of eta.
-  double Mass(const Vector& g) const { return Terms(g).sum(); }
-  double Change(const Vector& from, const Vector& to) const {
-    return 2 * (Terms(to) - Terms(from)).sum();
-  }
+  double Mass(const Vector& g) const;
+  double Change(const Vector& from, const Vector& to) const;
   // Their product with J' is b.
-  void Weights(const Vector& g, Vector& weights) const { weights = Terms(g) / Slacks(g); }
+  void Weights(const Vector& g, Vector& weights) const;
 
   void Transfer(Archive& archive) { archive(widths_, seen_); }
 
  private:
+  Crew& crew_;
   Vector widths_;
   Vector seen_;
 };

@@ -40,13 +40,14 @@ class SearchBase : public Search {
 
  protected:
   explicit SearchBase(const StandardProblem& problem)
-      : tolerance_(ToleranceOf(problem.options)),
+      : crew_(*problem.crew),
+        tolerance_(ToleranceOf(problem.options)),
         kept_{.x = problem.start},
         trial_{.x = problem.start} {}
 
   void RecordTrial(double objective, const VectorView& rows) {
     trial_.f = objective;
-    trial_.g = rows;
+    crew_.Assign(trial_.g, rows);
   }
 
   // Call it before the trial changes. An empty reason keeps the trial.
@@ -55,8 +56,11 @@ class SearchBase : public Search {
     return {.kept = kept,
             .reason = std::move(reason_to_reject),
             .feasible = feasible,
-            .step = MaxNorm(trial_.x - kept_.x)};
+            .step = LargestMove()};
   }
+
+  // From the kept design to the trial. A method that has this at hand saves a pass.
+  virtual double LargestMove() const { return crew_.MaxNormOf(trial_.x - kept_.x); }
 
   // Moves to the trial, whose place the design before it takes.
   void KeepTrial() {
@@ -85,6 +89,7 @@ class SearchBase : public Search {
     return space;
   }
 
+  Crew& crew_;
   const double tolerance_;
   Point kept_;
   Point trial_;

@@ -31,6 +31,13 @@ struct GradientPair {
     return {a.squaredNorm(), a.dot(b), b.squaredNorm()};
   }
 
+  // For vectors that are measured in parts.
+  void operator+=(const GradientPair& other) {
+    aa += other.aa;
+    ab += other.ab;
+    bb += other.bb;
+  }
+
   bool has_both() const { return aa > 0 && bb > 0; }
 
   // cos(theta): -1 on the central path.
@@ -49,13 +56,11 @@ struct GradientPair {
   }
 };
 
-// Equation (4), scaled to unit length; zero where a = 0. Returns the gradients' inner products.
-inline GradientPair UnitZetaDirection(const VectorView& a, const VectorView& b, double zeta,
-                                      Vector& direction) {
-  const GradientPair pair = GradientPair::Euclidean(a, b);
-  direction = -a - pair.EtaFor(zeta) * b;
-  direction.normalize();
-  return pair;
+// |a| times equation (4), as an expression. The gradients may be parts of those that `pair`
+// measures.
+template <typename A, typename B>
+auto ZetaDirection(const A& a, const B& b, const GradientPair& pair, double zeta) {
+  return -a - pair.EtaFor(zeta) * b;
 }
 
 }  // namespace zetaopt
