@@ -60,7 +60,7 @@ configure() {
 need_benchmark() {
   scripts/build
   need_packages calculix-ccx gfortran libbenchmark-dev libcpp-httplib-dev libgmock-dev libgtest-dev \
-    libnlopt-dev postgresql
+    postgresql
   configure build -DZETAOPT_BUILD_TESTS=ON -DZETAOPT_BUILD_BENCH=ON
   cmake --build build --parallel "$JOBS" --target "$@"
 }

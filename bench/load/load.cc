@@ -8,7 +8,7 @@
 #include <latch>
 #include <thread>
 
-#include "bench/server/measure.h"
+#include "bench/measure.h"
 #include "proto/wire/status_macros.h"
 #include "tests/server/support/api.h"
 #include "tests/server/support/valley.h"

@@ -1,5 +1,5 @@
-#ifndef ZETAOPT_BENCH_SERVER_RAW_EXCHANGE_H_
-#define ZETAOPT_BENCH_SERVER_RAW_EXCHANGE_H_
+#ifndef ZETAOPT_BENCH_SPEED_RAW_EXCHANGE_H_
+#define ZETAOPT_BENCH_SPEED_RAW_EXCHANGE_H_
 
 #include <cstddef>
 #include <string>
@@ -27,4 +27,4 @@ class RawExchange {
 
 }  // namespace zetaopt::bench
 
-#endif  // ZETAOPT_BENCH_SERVER_RAW_EXCHANGE_H_
+#endif  // ZETAOPT_BENCH_SPEED_RAW_EXCHANGE_H_

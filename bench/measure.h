@@ -1,7 +1,7 @@
-// What the server's benchmarks share.
+// What the benchmarks of speed and load share.
 
-#ifndef ZETAOPT_BENCH_SERVER_MEASURE_H_
-#define ZETAOPT_BENCH_SERVER_MEASURE_H_
+#ifndef ZETAOPT_BENCH_MEASURE_H_
+#define ZETAOPT_BENCH_MEASURE_H_
 
 #include <algorithm>
 #include <chrono>
@@ -15,6 +15,9 @@ namespace zetaopt::bench {
 
 // With a third as many constraints, 48,141.
 inline constexpr int kPaperVariables = 144'423;
+// The first evaluations fill the optimizer's memory, and are not timed.
+inline constexpr int kWarmUp = 40;
+inline constexpr int kTimed = 120;
 
 template <typename Work>
 double Milliseconds(Work work) {
@@ -44,4 +47,4 @@ inline double Megabytes(test::ServerProcess& server, const std::string& field) {
 
 }  // namespace zetaopt::bench
 
-#endif  // ZETAOPT_BENCH_SERVER_MEASURE_H_
+#endif  // ZETAOPT_BENCH_MEASURE_H_

@@ -1,4 +1,4 @@
-#include "bench/server/raw_exchange.h"
+#include "bench/speed/raw_exchange.h"
 
 #include <fcntl.h>
 #include <netinet/in.h>

@@ -3,34 +3,22 @@
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
-#include <chrono>
 
+#include "bench/measure.h"
 #include "tests/server/support/valley.h"
 #include "zetaopt/optimizer.h"
 
-namespace zetaopt {
+namespace zetaopt::bench {
 namespace {
-
-constexpr int kPaperVariables = 144'423;
-// These fill the optimizer's memory, and are not timed.
-constexpr int kWarmUp = 40;
-constexpr int kTimed = 60;
-
-template <typename Work>
-double SecondsOf(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 // Answers requests up to the next design, and returns the optimizer's time.
 double Evaluate(Optimizer& optimizer) {
-  double seconds = 0;
+  double milliseconds = 0;
   do {
     const Answer answer = test::SimulateValley(*optimizer.Ask());
-    seconds += SecondsOf([&] { optimizer.Tell(answer).value(); });
+    milliseconds += Milliseconds([&] { optimizer.Tell(answer).value(); });
   } while (optimizer.Ask() != nullptr && optimizer.Ask()->kind == RequestKind::kDerivatives);
-  return seconds;
+  return milliseconds;
 }
 
 void Step(benchmark::State& state, Method method) {
@@ -48,11 +36,11 @@ void Step(benchmark::State& state, Method method) {
   double streaming = 0;
   while (state.KeepRunning()) {
     if (optimizer.Ask() == nullptr) return state.SkipWithError("the run stopped early");
-    state.SetIterationTime(Evaluate(optimizer));
-    streaming += SecondsOf([&] { benchmark::DoNotOptimize(stream.sum()); });
+    state.SetIterationTime(Evaluate(optimizer) / 1000);
+    streaming += Milliseconds([&] { benchmark::DoNotOptimize(stream.sum()); });
   }
   state.counters["megabytes"] = bytes / 1e6;
-  state.counters["streaming_ms"] = 1e3 * streaming / state.iterations();
+  state.counters["streaming_ms"] = streaming / state.iterations();
 }
 
 void AtBothSizes(benchmark::internal::Benchmark* benchmark) {
@@ -64,6 +52,6 @@ BENCHMARK_CAPTURE(Step, adaptive, Method::kAdaptive)->Apply(AtBothSizes);
 BENCHMARK_CAPTURE(Step, fixed, Method::kFixed)->Apply(AtBothSizes);
 
 }  // namespace
-}  // namespace zetaopt
+}  // namespace zetaopt::bench
 
 BENCHMARK_MAIN();
