@@ -15,10 +15,17 @@ namespace {
 constexpr size_t kMostPairs = 20;
 
 // The subproblem's work grows with the variables times the square of this.
-size_t PairsFor(Index variables) { return std::clamp<size_t>(200000 / variables, 3, kMostPairs); }
+size_t PairsFor(Index variables) {
+  constexpr size_t kLeastPairs = 3;
+  constexpr Index kMostPairsTimesVariables = 200'000;
+  return std::clamp<size_t>(kMostPairsTimesVariables / variables, kLeastPairs, kMostPairs);
+}
 
 // Whether a step and its change of gradient clearly show positive curvature.
-bool AreAligned(const Vector& s, const Vector& y) { return s.dot(y) > 0.1 * s.norm() * y.norm(); }
+bool AreAligned(const Vector& s, const Vector& y) {
+  constexpr double kLeastCosine = 0.1;
+  return s.dot(y) > kLeastCosine * s.norm() * y.norm();
+}
 
 class LimitedModel final : public LocalModel {
  public:
@@ -117,9 +124,11 @@ class LimitedModel final : public LocalModel {
       if (old.row(i).nonZeros() == 0 || slopes.jacobian.row(i).nonZeros() == 0) weights[i] = 0;
       if (reach[i] == 0 || slopes.jacobian.row(i).nonZeros() == 0) continue;
       // The curvature at the step's end, by the cubic through both values and slopes.
+      constexpr double kDeepestCut = 0.9;
       const double mean = after[i] - before[i];
       const double cubic = 3 * (before[i] + after[i]) - 6 * (values.g[i] - this->values().g[i]);
-      curvatures_[i] = (mean + std::clamp(cubic, -0.9 * std::abs(mean), std::abs(mean))) / reach[i];
+      curvatures_[i] =
+          (mean + std::clamp(cubic, -kDeepestCut * std::abs(mean), std::abs(mean))) / reach[i];
     }
     if (pairs_.size() == PairsFor(variables_)) pairs_.erase(pairs_.begin());
     pairs_.push_back({step, slopes.gradient - this->slopes().gradient +
@@ -149,7 +158,9 @@ class LimitedModel final : public LocalModel {
       constexpr double kLeastShare = 0.2;
       const double sy = s.dot(change);
       // Where pairs are dear, one that tells little new is left out.
-      if (PairsFor(variables_) < kMostPairs && (change - bs).norm() < 0.1 * change.norm()) continue;
+      constexpr double kLeastNews = 0.1;
+      if (PairsFor(variables_) < kMostPairs && (change - bs).norm() < kLeastNews * change.norm())
+        continue;
       const double trust = sy >= kLeastShare * sbs || AreAligned(s, change)
                                ? 1
                                : (1 - kLeastShare) * sbs / (sbs - sy);

@@ -4,12 +4,13 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/methods/model/assessment.h"
+#include "core/methods/model/pricing.h"
 #include "core/methods/model/step_planner.h"
 #include "core/methods/parts/feasibility.h"
 #include "core/methods/parts/patience.h"
 #include "core/methods/parts/search_base.h"
 #include "core/methods/parts/stops.h"
-#include "core/methods/parts/zeta_direction.h"
 
 namespace zetaopt {
 namespace {
@@ -33,7 +34,7 @@ class ModelSearch final : public SearchBase {
                    Vector::Ones(problem.rows())},
         row_scales_(Vector::Zero(problem.rows())),
         doubt_(Vector::Zero(problem.rows())),
-        prices_(Vector::Zero(problem.rows())) {
+        pricing_(problem.rows()) {
     multipliers_.setZero(problem.rows());
     weights_.setOnes(problem.rows());
   }
@@ -50,8 +51,7 @@ class ModelSearch final : public SearchBase {
     const Responses predicted = model_->ValuesAt(step);
     const double expected = GainAt(predicted);
     const double gained = GainAt({trial_.f - kept_.f, trial_.g});
-    const double rounding = penalty_.objective * 10 * kEpsilon * std::abs(kept_.f);
-    const double ratio = (gained + rounding) / (std::max(expected, 0.0) + rounding);
+    const double ratio = GainRatio(gained, expected);
     LearnDoubt(trial_.g - predicted.g, step);
     if (IsWorthKeeping(step, gained, ratio)) {
       region_.AfterKept(ratio, MaxNorm(step));
@@ -73,8 +73,11 @@ class ModelSearch final : public SearchBase {
   Progress TakeDerivatives(const Gradients& gradients) override {
     MoveModel(gradients);
     UpdateScales();
+    UpdateMargins();
     const bool has_trial = Replan();
-    Progress progress = Assess();
+    Progress progress =
+        plan_.restores ? Progress() : AssessDesign(*model_, domain_, kept_.x, plan_, measure_);
+    optimality_ = progress.optimality.value_or(optimality_);
     const bool is_optimal = !plan_.restores && optimality_ <= tolerance_;
     // The margins would have brought the design inside by now, were there room.
     if (is_optimal && feasibility_.Holds(kept_.g, row_scales_, true)) ++near_misses_;
@@ -105,9 +108,9 @@ class ModelSearch final : public SearchBase {
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(*model_, region_, shortfall_, measure_, patience_, row_scales_, doubt_, prices_,
-            penalty_, plan_, previous_, optimality_, forgot_at_, start_curvature_, kept_count_,
-            near_misses_, kicks_, is_kick_, may_rise_, is_hemmed_in_, serves_objective_);
+    archive(*model_, region_, shortfall_, measure_, patience_, row_scales_, doubt_, pricing_, plan_,
+            previous_, optimality_, forgot_at_, start_curvature_, kept_count_, near_misses_, kicks_,
+            is_kick_, may_rise_, is_hemmed_in_, serves_objective_);
   }
 
  private:
@@ -121,9 +124,16 @@ class ModelSearch final : public SearchBase {
     return feasibility_.Holds(g, row_scales_, near_misses_ > kMostNearMisses);
   }
 
-  // From the kept design to one with these rows and this rise of the objective.
   double GainAt(const Responses& at) const {
-    return penalty_.Of({0, kept_.g}, shortfall_) - penalty_.Of(at, shortfall_);
+    return pricing_.penalty().Gain(kept_.g, at, shortfall_);
+  }
+
+  // Near 1 if both gains are lost in the objective's rounding.
+  double GainRatio(double gained, double expected) const {
+    constexpr double kRoundingUlps = 10;
+    const double rounding =
+        pricing_.penalty().objective * kRoundingUlps * kEpsilon * std::abs(kept_.f);
+    return (gained + rounding) / (std::max(expected, 0.0) + rounding);
   }
 
   double PenaltyScale() const {
@@ -132,14 +142,18 @@ class ModelSearch final : public SearchBase {
 
   // A gain that is not worth a simulation. While the design is infeasible, almost any is.
   double Negligible() const {
-    return (plan_.restores ? 1 : IsFeasible(kept_.g) ? 1e-3 : 1e-8) * tolerance_ * PenaltyScale();
+    constexpr double kShareIfFeasible = 1e-3;
+    constexpr double kShareIfInfeasible = 1e-8;
+    const double share = IsFeasible(kept_.g) ? kShareIfFeasible : kShareIfInfeasible;
+    return (plan_.restores ? 1 : share) * tolerance_ * PenaltyScale();
   }
 
   // A kept trial yields gradients and a rejected one does not, so the test is lenient.
   bool IsWorthKeeping(const Vector& step, double gained, double ratio) const {
+    constexpr double kLeastRatio = 1e-4;
     // Prices that are still too low must not let the design run off among infeasible ones.
     if (shortfall_.SizeAt(trial_.g) > shortfall_.SizeAt(kept_.g) + step.norm()) return false;
-    if (ratio > 1e-4) return true;
+    if (ratio > kLeastRatio) return true;
     if (IsFeasible(trial_.g) && !IsFeasible(kept_.g) && -gained <= tolerance_ * PenaltyScale())
       return true;
     // A step may give back half of what the one before it gained, as it must along a curved valley.
@@ -185,18 +199,24 @@ class ModelSearch final : public SearchBase {
   }
 
   void UpdateScales() {
+    constexpr double kRetainedShare = 0.3;
     // A restoration must lower one fixed measure, or it might go round in circles.
-    const double retained = plan_.restores ? 1 : 0.3;
+    const double retained = plan_.restores ? 1 : kRetainedShare;
     for (Index i = 0; i < row_scales_.size(); ++i) {
       const double norm = model_->slopes().jacobian.row(i).norm();
       if (norm > 0) row_scales_[i] = std::max(norm, retained * row_scales_[i]);
       const double stand_in = kept_.g[i] != 0 ? std::abs(kept_.g[i]) : 1;
       shortfall_.scales[i] = row_scales_[i] > 0 ? row_scales_[i] : stand_in;
     }
-    // Aims as far inside the limits as a tenth of the tolerance pays for.
+  }
+
+  // Aims as far inside the limits as a share of the tolerance pays for.
+  void UpdateMargins() {
+    constexpr double kShareOfTolerance = 0.1;
     const Index k = shortfall_.inequalities;
     const double price = multipliers_.head(k).dot(row_scales_.head(k));
-    const double paid = 0.1 * tolerance_ * (price > 0 ? measure_.objective_scale() / price : 1);
+    const double paid =
+        kShareOfTolerance * tolerance_ * (price > 0 ? measure_.objective_scale() / price : 1);
     shortfall_.margins.head(k) =
         std::max(std::min(paid, tolerance_), kShortestStep) * row_scales_.head(k);
   }
@@ -205,7 +225,9 @@ class ModelSearch final : public SearchBase {
   // nearest of them at once often stays in a poor corner.
   double Centring() const {
     constexpr int kCentredSteps = 3;
-    return kept_count_ > kCentredSteps ? 0 : 0.2 * std::pow(0.3, kept_count_ - 1);
+    constexpr double kFirstCentring = 0.2;
+    constexpr double kFading = 0.3;
+    return kept_count_ > kCentredSteps ? 0 : kFirstCentring * std::pow(kFading, kept_count_ - 1);
   }
 
   bool Propose() {
@@ -233,63 +255,12 @@ class ModelSearch final : public SearchBase {
     }
     multipliers_ = plan_.multipliers;
     serves_objective_ |= !plan_.restores;
-    SetPrices();
+    pricing_.SetFor(plan_, *model_, shortfall_);
     return Propose();
   }
 
   double ShareOfViolationLeft() const {
     return shortfall_.SizeAt(model_->ValuesAt(plan_.step).g) / shortfall_.SizeAt(kept_.g);
-  }
-
-  void SetPrices() {
-    constexpr double kMostOverNeed = 10;
-    if (plan_.restores) {
-      penalty_ = Penalty::Restoring(prices_.size());
-      return;
-    }
-    // Powell's rule: a price rises at once, and falls halfway.
-    const double slope = model_->slopes().gradient.norm();
-    penalty_ = Penalty::Pricing(multipliers_, slope);
-    const Vector& needed = penalty_.prices;
-    prices_ = needed.cwiseMax((prices_ + needed) / 2)
-                  .cwiseMin(kMostOverNeed * (needed + slope * shortfall_.scales.cwiseInverse()));
-    penalty_.prices = prices_;
-    // A step that comes much closer to the limits must count as a gain, whatever objective it
-    // costs.
-    const Responses predicted = model_->ValuesAt(plan_.step);
-    const double closer = shortfall_.SizeAt(kept_.g) - shortfall_.SizeAt(predicted.g);
-    if (closer > 0.1 * shortfall_.SizeAt(kept_.g)) {
-      penalty_.common_price += std::max(0.0, (predicted.f / 2 - GainAt(predicted)) / closer);
-    }
-  }
-
-  Progress Assess() {
-    // A variable this near a bound, in scaled terms, has the bound's multiplier.
-    constexpr double kOnBound = 1e-6;
-    if (plan_.restores) return {};
-    const Slopes& slopes = model_->slopes();
-    Vector residual = slopes.gradient + slopes.jacobian.transpose() * multipliers_;
-    double gain = multipliers_.cwiseProduct(kept_.g).lpNorm<1>();
-    for (Index j = 0; j < residual.size(); ++j) {
-      const double bound = (residual[j] > 0 ? domain_.lower() : domain_.upper())[j];
-      const double room = std::abs(kept_.x[j] - bound) / domain_.scale()[j];
-      if (!(room <= kOnBound)) continue;
-      gain += std::abs(residual[j]) * room;
-      residual[j] = 0;
-    }
-    optimality_ = measure_.Of(gain + std::abs(residual.dot(plan_.step)), residual.lpNorm<1>());
-
-    // eta b is J' lambda in the primal-dual metric. Far from all limits that is rounding noise, and
-    // the paper's own b says more.
-    const GradientPair pair = GradientPair::Euclidean(slopes.gradient, residual - slopes.gradient);
-    Progress progress{.centrality = pair.Centrality(),
-                      .zeta = pair.ZetaFor(1).value_or(0),
-                      .optimality = optimality_};
-    if (*progress.zeta < kOnBound && (kept_.g.array() < 0).all()) {
-      const Vector b = slopes.jacobian.transpose() * Vector(-kept_.g.cwiseInverse());
-      progress.centrality = GradientPair::Euclidean(slopes.gradient, b).Centrality();
-    }
-    return progress;
   }
 
   // A start at an optimum that no constraint holds has a slope of mere noise, with nothing to
@@ -299,13 +270,11 @@ class ModelSearch final : public SearchBase {
     const Vector& gradient = model_->slopes().gradient;
     const double curvature = 2 * (trial_.f - kept_.f - gradient.dot(step)) / step.squaredNorm();
     // Two steps of different lengths must agree, which a wrong gradient or a jump would not.
-    const bool agrees = std::abs(curvature - start_curvature_) < 0.1 * curvature;
+    constexpr double kAgreement = 0.1;
+    const bool agrees = std::abs(curvature - start_curvature_) < kAgreement * curvature;
     start_curvature_ = curvature;
     if (!agrees || plan_.restores || !IsFeasible(kept_.g)) return false;
-    OptimalityMeasure measure;
-    measure.MoveTo(kept_.f, curvature, 0);
-    measure.MoveTo(kept_.f, gradient.lpNorm<1>(), curvature);
-    const double optimality = measure.Of(gradient.squaredNorm() / curvature, gradient.lpNorm<1>());
+    const double optimality = UnconstrainedOptimality(kept_.f, gradient, curvature);
     if (optimality <= tolerance_) stop_ = Converged(optimality, tolerance_);
     return stop_.has_value();
   }
@@ -340,8 +309,12 @@ class ModelSearch final : public SearchBase {
   // The learnt curvature may be to blame, unless the last fresh start led nowhere.
   bool StartAfresh() {
     constexpr double kFreshRadius = 1e-3;
-    if (kept_count_ == 1 || optimality_ > forgot_at_ / 10 || optimality_ < 100 * tolerance_)
+    constexpr double kLeastImprovement = 10;
+    constexpr double kNearlyConverged = 100;  // Times the tolerance.
+    if (kept_count_ == 1 || optimality_ > forgot_at_ / kLeastImprovement ||
+        optimality_ < kNearlyConverged * tolerance_) {
       return false;
+    }
     forgot_at_ = optimality_;
     model_->Forget();
     doubt_.setZero();
@@ -360,9 +333,7 @@ class ModelSearch final : public SearchBase {
   Vector row_scales_;
   // See StepRequest.
   Vector doubt_;
-  // The penalty's prices, which outlast a restoration.
-  Vector prices_;
-  Penalty penalty_;
+  Pricing pricing_;
   Plan plan_;
   // The design before the kept one, with its objective relative to that.
   Responses previous_;

@@ -151,10 +151,11 @@ class SparseSystem final : public NewtonSystem {
 std::unique_ptr<NewtonSystem> NewtonSystem::For(const Hessian& hessian,
                                                 const SparseRows& jacobian) {
   constexpr Index kAlwaysDense = 100;
+  constexpr Index kRowsLikeOneVariable = 10;
   const Index n = jacobian.cols();
   // A dense matrix is then at most a few times the size of the Jacobian's non-zeros.
   const bool is_full = 4 * jacobian.nonZeros() >= n * std::max(n, jacobian.rows());
-  if (is_full || std::max(n, jacobian.rows() / 10) <= kAlwaysDense) {
+  if (is_full || std::max(n, jacobian.rows() / kRowsLikeOneVariable) <= kAlwaysDense) {
     return std::make_unique<DenseSystem>(hessian, jacobian);
   }
   return std::make_unique<SparseSystem>(hessian, jacobian);

@@ -51,6 +51,11 @@ struct Penalty {
     return objective * at.f + prices.dot(missed.cwiseAbs()) + common_price * shortfall.Size(missed);
   }
 
+  // From a design with the rows `g` to one with the rows, and the rise of the objective, of `to`.
+  double Gain(const Vector& g, const Responses& to, const Shortfall& shortfall) const {
+    return Of({0, g}, shortfall) - Of(to, shortfall);
+  }
+
   void Transfer(Archive& archive) { archive(objective, prices, common_price); }
 };
 

@@ -70,9 +70,10 @@ struct Normalized {
 
   // The objective's change across the box, to first order unless that is negligible.
   double ObjectiveUnit(const QuadraticProgram& given) const {
+    constexpr double kNegligibleSlope = 1e-8;
     const double second_order =
         step_unit * MaxNorm(given.hessian * Vector::Ones(given.lower.size()));
-    double change = step_unit * std::max(MaxNorm(given.gradient), 1e-8 * second_order);
+    double change = step_unit * std::max(MaxNorm(given.gradient), kNegligibleSlope * second_order);
     for (const auto [i, unit] : rows) {
       if (given.softness.size() == 0) break;
       const double violation = i < given.inequalities ? given.rows[i] : std::abs(given.rows[i]);
@@ -108,6 +109,7 @@ class CentralPath {
     // The multipliers of inconsistent rows grow without bound.
     constexpr double kDiverged = 1e11;
     constexpr double kToBoundary = 0.995;
+    constexpr double kShortReach = 0.1;
     // The share of the first residuals that is left.
     double unresolved = 1;
     for (int moves = 0; moves < kMostMoves && !HasArrived(unresolved); ++moves) {
@@ -120,7 +122,7 @@ class CentralPath {
       const double wanted = products.mean() * std::pow(predicted / products.mean(), 3);
       const double last = qp_.gap / products.size();
       // The predictor's second-order term misleads if it was short, or aimed past the path's end.
-      const double trust = wanted <= last ? 0 : reach > 0.1 ? 1 : reach;
+      const double trust = wanted <= last ? 0 : reach > kShortReach ? 1 : reach;
       const Move move =
           MoveFor(std::max(wanted, last) - products - trust * predictor.slacks * predictor.duals);
       const double length = std::min(1.0, kToBoundary * Reach(move));
@@ -144,11 +146,12 @@ class CentralPath {
   bool HasArrived(double unresolved) const {
     constexpr double kRelativeGap = 1e-8;
     constexpr double kLeastProduct = 1e-20;
+    constexpr double kMostOverWantedGap = 1.1;
     const double gap = (slacks_ * duals_).sum();
     const double at_stake = step_.cwiseProduct(qp_.gradient).lpNorm<1>() +
                             multipliers_.cwiseProduct(qp_.rows).lpNorm<1>();
     return gap <= kLeastProduct * slacks_.size() ||
-           (gap <= kRelativeGap * at_stake + 1.1 * qp_.gap &&
+           (gap <= kRelativeGap * at_stake + kMostOverWantedGap * qp_.gap &&
             unresolved <= kRelativeGap * MaxNorm(step_));
   }
 

@@ -17,14 +17,21 @@ void SecantHessian::Learn(const Vector& step, const Vector& before, const Vector
 
   // By the cubic through both values and slopes, the curvature at the step's end exceeds its mean,
   // s'y, by this. If the gradient hardly changed, a large excess can only be noise.
+  constexpr double kSlightChange = 0.1;
+  constexpr double kLargeExcess = 0.2;
   const double mean = step.dot(secant.change);
   const double excess = 3 * step.dot(before + after) - 6 * rise;
   const double change = secant.change.norm();
-  if (change > 0 && change < 0.1 * after.norm() &&
-      std::abs(excess) > 0.2 * secant.step.norm() * change)
+  if (change > 0 && change < kSlightChange * after.norm() &&
+      std::abs(excess) > kLargeExcess * secant.step.norm() * change)
     return;
-  secant.is_quadratic = std::abs(excess) <= 1e-6 * std::abs(mean);
-  if (!secant.is_quadratic && mean != 0) secant.change *= 1 + std::clamp(excess / mean, -0.8, 0.5);
+  // Shares of the mean curvature.
+  constexpr double kRoundingExcess = 1e-6;
+  constexpr double kLeastExcess = -0.8;
+  constexpr double kMostExcess = 0.5;
+  secant.is_quadratic = std::abs(excess) <= kRoundingExcess * std::abs(mean);
+  if (!secant.is_quadratic && mean != 0)
+    secant.change *= 1 + std::clamp(excess / mean, kLeastExcess, kMostExcess);
 
   // Curvature from far behind would linger in the directions that later steps avoid because of it.
   const size_t window = 2 * (secant.step.array() != 0).count() + 2;
@@ -44,13 +51,16 @@ void SecantHessian::Update(const Secant& secant) {
   if (!is_quadratic && flattening > 0 && flattening < 1)
     matrix_ *= std::max(flattening, kDeepestShrinking);
 
+  constexpr double kSquaredRounding = 1e-20;
   const Vector r = y - matrix_ * s;
   const double rr = r.squaredNorm();
-  if (rr <= 1e-20 * y.squaredNorm()) return;
+  if (rr <= kSquaredRounding * y.squaredNorm()) return;
   const double rs = r.dot(s);
   const double ss = s.squaredNorm();
   // The rank-one update is unbounded as r turns square to s, so Powell's symmetric one takes over.
-  const double least_squared_cosine = is_quadratic ? 1e-8 : 0.03;
+  constexpr double kLeastIfQuadratic = 1e-8;
+  constexpr double kLeastOtherwise = 0.03;
+  const double least_squared_cosine = is_quadratic ? kLeastIfQuadratic : kLeastOtherwise;
   const double share = std::min(1.0, rs * rs / (rr * ss) / least_squared_cosine);
   if (share > 0) matrix_.noalias() += Vector(share / rs * r) * r.transpose();
   if (share == 1) return;

@@ -44,8 +44,7 @@ class Planner {
     const Penalty penalty =
         judge.restores ? Penalty::Restoring(judge.multipliers.size())
                        : Penalty::Pricing(judge.multipliers, model_.slopes().gradient.norm());
-    return penalty.Of({0, model_.values().g}, shortfall_) -
-           penalty.Of(model_.ValuesAt(step), shortfall_);
+    return penalty.Gain(model_.values().g, model_.ValuesAt(step), shortfall_);
   }
 
   // The passes search no line, and on a model that is not convex they need not settle. The first is
@@ -128,12 +127,15 @@ class Planner {
   // arrived unless it meets the rows.
   QpSolution SolveWithCaution(QuadraticProgram& qp, const Vector& d) const {
     constexpr double kWidestShareOfStep = 0.02;
+    // What the subproblem's rounding may leave: shares of the violation, and of the box.
+    constexpr double kLeftOfViolation = 1e-6;
+    constexpr double kLeftOfRadius = 1e-12;
     const Vector plain_rows = qp.rows;
     qp.rows += (d.squaredNorm() * request_.doubt)
                    .cwiseMin(kWidestShareOfStep * MaxNorm(d) * shortfall_.scales);
     QpSolution solution = SolveQuadraticProgram(qp);
-    solution.arrived &=
-        shortfall_.Size(LeftAfter(qp, solution.step)) <= 1e-6 * MissedBy(qp) + 1e-12 * radius_;
+    solution.arrived &= shortfall_.Size(LeftAfter(qp, solution.step)) <=
+                        kLeftOfViolation * MissedBy(qp) + kLeftOfRadius * radius_;
     qp.rows = plain_rows;
     return solution;
   }
@@ -148,8 +150,11 @@ class Planner {
 
   // False if only rounding, or the margins of rows without room, is `left`.
   bool IsOutOfReach(const QuadraticProgram& qp, const Vector& left) const {
+    constexpr double kRelativeRounding = 1e-4;
+    constexpr double kAbsoluteRounding = 1e-9;
     return shortfall_.Size(left) >
-           std::max(1e-4 * MissedBy(qp), 1e-9 + 2 * shortfall_.Size(shortfall_.margins));
+           std::max(kRelativeRounding * MissedBy(qp),
+                    kAbsoluteRounding + 2 * shortfall_.Size(shortfall_.margins));
   }
 
   // The shortest step to the least squared violation. If the violation that will be `left` is

@@ -21,27 +21,29 @@ class TrustRegion {
   static constexpr double kFirstRadius = 0.2;
 
   // A trial so much worse than predicted says nothing of the design's neighbourhood.
-  static bool IsWild(double ratio) { return !(ratio > -100); }
+  static bool IsWild(double ratio) { return !(ratio > kWild); }
 
   double radius() const { return radius_; }
   void set_radius(double radius) { radius_ = radius; }
 
   void AfterKept(double ratio, double length) {
-    constexpr double kPoor = 0.1;
-    const double error = std::abs(ratio - 1);
+    constexpr double kPoorShrinking = 5;
+    // A radius earned long ago would let one flat direction of the model throw the design far off.
+    constexpr double kMostOverLength = 100;
+    constexpr double kLeastLength = 1e-6;
     if (ratio > kGood) {
-      radius_ = std::max(radius_, (error < 1e-3 ? 10 : error < 0.05 ? 4 : 2) * length);
+      radius_ = std::max(radius_, GrowthFor(std::abs(ratio - 1)) * length);
       reserve_ *= reserve_;
     } else {
       reserve_ = kReserve;
     }
-    if (ratio < kPoor) radius_ = std::max(length, radius_ / 5) / 2;
-    // A radius earned long ago would let one flat direction of the model throw the design far off.
-    radius_ = std::min(radius_, 100 * std::max(length, 1e-6));
+    if (ratio < kPoor) radius_ = std::max(length, radius_ / kPoorShrinking) / 2;
+    radius_ = std::min(radius_, kMostOverLength * std::max(length, kLeastLength));
   }
 
   void AfterRejected(double ratio, double length) {
-    radius_ = length / (IsWild(ratio) ? 5 : 2);
+    constexpr double kWildShrinking = 5;
+    radius_ = length / (IsWild(ratio) ? kWildShrinking : 2);
     reserve_ = kReserve;
   }
 
@@ -66,8 +68,19 @@ class TrustRegion {
   void Transfer(Archive& archive) { archive(radius_, reserve_); }
 
  private:
+  // Values of `ratio`.
   static constexpr double kGood = 0.7;
+  static constexpr double kPoor = 0.1;
+  static constexpr double kWild = -100;
+
   static constexpr double kReserve = 0.3;
+
+  // By the relative error of a good prediction.
+  static double GrowthFor(double error) {
+    constexpr double kExact = 1e-3;
+    constexpr double kAccurate = 0.05;
+    return error < kExact ? 10 : error < kAccurate ? 4 : 2;
+  }
 
   double radius_ = kFirstRadius;
   // The share of the way to each bound that a step leaves untravelled. Responses often have a pole
