@@ -44,7 +44,7 @@ std::string StudyFixture::Open(const std::string& study) {
 
 couplers::Workspace StudyFixture::NewWorkspace() {
   ++evaluations_;
-  const std::filesystem::path path = folder_ / absl::StrFormat("evaluations/%04d", evaluations_);
+  const std::filesystem::path path = folder_ / couplers::EvaluationFolder(evaluations_);
   std::filesystem::create_directories(path);
   return {.folder = path, .evaluation = evaluations_};
 }

@@ -85,7 +85,8 @@ class CcxSolver final : public solid::StaticSolver {
   absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
                                                        const std::string& job, const Field&,
                                                        size_t solves_per_case) const override {
-    ASSIGN_OR_RETURN(const std::string log, couplers::ReadBytes(workspace.folder / (job + ".log")));
+    ASSIGN_OR_RETURN(const std::string log,
+                     couplers::ReadBytes(workspace.folder / couplers::LogNameOf(job)));
     if (const auto error = ErrorInLog(log)) return couplers::JobFailed(workspace, job, *error);
     ASSIGN_OR_RETURN(const std::string frd, couplers::ReadBytes(workspace.folder / (job + ".frd")));
     absl::StatusOr<std::vector<Field>> fields =

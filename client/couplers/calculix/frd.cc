@@ -1,6 +1,5 @@
 #include "client/couplers/calculix/frd.h"
 
-#include <algorithm>
 #include <cstring>
 
 #include "client/couplers/common/numbers.h"
@@ -19,12 +18,6 @@ constexpr size_t kFormatColumn = 73;
 constexpr int64_t kDoubleFormat = 3;
 constexpr size_t kRecordSize = sizeof(int32_t) + 3 * sizeof(double);
 
-std::string_view TakeLine(std::string_view& bytes) {
-  const std::string_view line = bytes.substr(0, bytes.find('\n'));
-  bytes.remove_prefix(std::min(bytes.size(), line.size() + 1));
-  return line;
-}
-
 absl::StatusOr<std::vector<solid::NodeVector>> TakeRecords(std::string_view header,
                                                            std::string_view& bytes) {
   if (header.size() <= kFormatColumn ||
@@ -32,7 +25,7 @@ absl::StatusOr<std::vector<solid::NodeVector>> TakeRecords(std::string_view head
     return absl::DataLossError(
         "its displacements are not in double precision; this ccx may lack *NODE OUTPUT, DOUBLE");
   }
-  while (bytes.starts_with(" -5 ")) TakeLine(bytes);
+  while (bytes.starts_with(" -5 ")) couplers::ConsumeLine(bytes);
   const int64_t count =
       couplers::ParseInteger(header.substr(kCountColumn, kCountWidth)).value_or(-1);
   if (count < 0 || static_cast<size_t>(count) > bytes.size() / kRecordSize) {
@@ -59,8 +52,8 @@ absl::StatusOr<std::vector<std::vector<solid::NodeVector>>> ParseFrd(std::string
   for (size_t start = bytes.find(kBlockStart); start != std::string_view::npos;
        start = bytes.find(kBlockStart)) {
     bytes.remove_prefix(start);
-    const std::string_view header = TakeLine(bytes);
-    if (!TakeLine(bytes).starts_with(" -4  DISP ")) continue;
+    const std::string_view header = couplers::ConsumeLine(bytes);
+    if (!couplers::ConsumeLine(bytes).starts_with(" -4  DISP ")) continue;
     ASSIGN_OR_RETURN(blocks.emplace_back(), TakeRecords(header, bytes));
   }
   return blocks;

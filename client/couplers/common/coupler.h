@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "client/couplers/common/job.h"
 #include "client/couplers/common/status.h"
 #include "zetaopt/conversation.h"
@@ -19,9 +20,14 @@
 
 namespace zetaopt::couplers {
 
+// Relative to the study's results folder.
+inline std::filesystem::path EvaluationFolder(int64_t evaluation) {
+  return absl::StrFormat("evaluations/%04d", evaluation);
+}
+
 // A run that has stopped, for whatever reason, with at least one evaluated design.
 struct StoppedRun {
-  // The study's results folder. The folder of evaluation 7 is evaluations/0007 in it.
+  // The study's results folder.
   std::filesystem::path folder;
   Design best;
   std::vector<EvaluationRecord> history;

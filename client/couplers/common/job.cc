@@ -147,7 +147,7 @@ absl::Status RunJob(const Workspace& workspace, const Job& job) {
   RETURN_IF_ERROR(receipt.Run({.command = command.line,
                                .environment = EnvironmentOf(workspace, job),
                                .folder = workspace.folder,
-                               .log = workspace.folder / (job.name + ".log"),
+                               .log = workspace.folder / LogNameOf(job.name),
                                .outputs = job.outputs,
                                .time_limit = job.command.time_limit},
                               interrupted));
@@ -181,9 +181,9 @@ void ForgetJobs(const fs::path& folder) {
 
 absl::Status JobFailed(const Workspace& workspace, const std::string& job_name,
                        const std::string& reason) {
-  const std::string tail = LogTail(workspace.folder / (job_name + ".log"));
+  const std::string tail = LogTail(workspace.folder / LogNameOf(job_name));
   if (tail.empty()) return SimulationFailed(reason);
-  return SimulationFailed(absl::StrCat(reason, "\n", job_name, ".log ends with:\n", tail));
+  return SimulationFailed(absl::StrCat(reason, "\n", LogNameOf(job_name), " ends with:\n", tail));
 }
 
 std::string LogTail(const fs::path& log) {

@@ -47,9 +47,15 @@ struct InputFile {
   bool executable = false;
 };
 
+// Of the job that simulates the design.
+inline constexpr char kSolverJob[] = "solver";
+
+// The file that takes what a job's command prints, relative to the workspace's folder.
+inline std::string LogNameOf(const std::string& job_name) { return job_name + ".log"; }
+
 struct Job {
-  // Tells the jobs of one folder apart. What the command prints goes to NAME.log.
-  std::string name = "solver";
+  // Tells the jobs of one folder apart.
+  std::string name = kSolverJob;
   SolverCommand command;
   std::vector<InputFile> inputs;
   // The files that the command must write, relative to the folder. They are removed before it

@@ -141,11 +141,14 @@ absl::StatusOr<std::string> ReadText(const std::filesystem::path& path) {
 
 std::vector<std::string_view> SplitLines(std::string_view text) {
   std::vector<std::string_view> lines;
-  while (!text.empty()) {
-    lines.push_back(text.substr(0, text.find('\n')));
-    text.remove_prefix(std::min(lines.back().size() + 1, text.size()));
-  }
+  while (!text.empty()) lines.push_back(ConsumeLine(text));
   return lines;
+}
+
+std::string_view ConsumeLine(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
 }
 
 std::vector<std::string_view> SplitWords(std::string_view text) {

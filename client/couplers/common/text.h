@@ -22,6 +22,9 @@ absl::StatusOr<std::string> ReadText(const std::filesystem::path& path);
 // Without their "\n". A final "\n" starts no further line.
 std::vector<std::string_view> SplitLines(std::string_view text);
 
+// Takes the first line, and its "\n", off `text`.
+std::string_view ConsumeLine(std::string_view& text);
+
 // The runs of characters between white space.
 std::vector<std::string_view> SplitWords(std::string_view text);
 

@@ -73,10 +73,10 @@ class DakotaCoupler : public Coupler {
  private:
   absl::StatusOr<DakotaResults> ReadResults(const Workspace& workspace) const {
     const absl::StatusOr<std::string> text = ReadText(workspace.folder / results_file_);
-    if (!text.ok()) return JobFailed(workspace, Job().name, MessageOf(text.status()));
+    if (!text.ok()) return JobFailed(workspace, kSolverJob, MessageOf(text.status()));
     absl::StatusOr<DakotaResults> results = ReadDakotaResults(request_, *text);
     if (results.ok()) return results;
-    return JobFailed(workspace, Job().name,
+    return JobFailed(workspace, kSolverJob,
                      results_file_.string() + ":" + MessageOf(results.status()));
   }
 

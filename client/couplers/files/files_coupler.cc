@@ -12,9 +12,6 @@
 namespace zetaopt::couplers {
 namespace {
 
-// Holds what the command prints.
-constexpr char kSolverLog[] = "solver.log";
-
 struct PickedResponse {
   StudyTable table;
   std::string name;
@@ -32,8 +29,9 @@ struct PickedResponse {
 
 PickedResponse ReadPickedResponse(const StudyTable& table, const std::string& name,
                                   std::optional<int64_t> count) {
-  PickedResponse response = {
-      table, name, count, count ? Picker(table, kSolverLog) : Picker::ForValue(table, kSolverLog)};
+  const std::string log = LogNameOf(kSolverJob);
+  PickedResponse response = {table, name, count,
+                             count ? Picker(table, log) : Picker::ForValue(table, log)};
   if (table.Has("gradient"))
     response.gradient.emplace(table.Table("gradient"), response.value.file());
   return response;
@@ -53,7 +51,7 @@ class OutputFiles {
     const absl::StatusOr<std::string>& text = entry->second;
     const absl::StatusOr<std::vector<double>> picked = text.ok() ? pick(*text) : text.status();
     if (!picked.ok()) {
-      return JobFailed(workspace_, Job().name,
+      return JobFailed(workspace_, kSolverJob,
                        absl::StrCat("cannot read ", what, ": ", picked.status().message()));
     }
     numbers.insert(numbers.end(), picked->begin(), picked->end());

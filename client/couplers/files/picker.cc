@@ -51,12 +51,6 @@ std::optional<std::string_view> NextMatch(const RE2& pattern, std::string_view t
                                  : std::string_view(found.data(), found.size());
 }
 
-std::string_view ConsumeLine(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  return line;
-}
-
 int64_t LineOf(const Cell& cell, std::string_view text) {
   return 1 + std::count(text.data(), cell.text.data(), '\n');
 }

@@ -126,7 +126,7 @@ class SizingCoupler final : public couplers::Coupler {
   // Runs the solver only if this folder does not hold its results yet.
   absl::StatusOr<Sheet> Solve(const Workspace& workspace, std::span<const double> design) const {
     RETURN_IF_ERROR(CheckSize(design));
-    const std::string name = solid::kAnalysisJob;
+    const std::string name = couplers::kSolverJob;
     couplers::Job job{.name = name, .command = solid::CommandFor(name, command_)};
     job.inputs.push_back({name + ".fem", SensitivityDeck(deck_, model_, design)});
     job.outputs.emplace_back(name + ".0.slk");

@@ -10,6 +10,8 @@ namespace zetaopt::solid {
 
 std::vector<std::vector<double>> SwellingSteps(const Shape& shape, std::span<const double> design,
                                                double edge_share) {
+  // The share of the full motion at the end where a swelling starts.
+  constexpr double kLeastGrowth = 0.2;
   const Eigen::Map<const Field> x(design.data(), 3, std::ssize(design) / 3);
   Field normals = Field::Zero(3, x.cols());
   std::vector<double> shortest_edge(x.cols(), std::numeric_limits<double>::infinity());
@@ -29,7 +31,8 @@ std::vector<std::vector<double>> SwellingSteps(const Shape& shape, std::span<con
     const double high = x.row(along).maxCoeff();
     std::vector<double>& step = steps.emplace_back(design.size(), 0.0);
     for (Eigen::Index node = 0; node < x.cols(); ++node) {
-      const double growth = 0.2 + 0.8 * (x(along, node) - low) / (high - low);
+      const double growth =
+          kLeastGrowth + (1 - kLeastGrowth) * (x(along, node) - low) / (high - low);
       const Eigen::Vector3d motion =
           growth * edge_share * shortest_edge[node] * normals.col(node).normalized();
       for (int axis = 0; axis < 3; ++axis) {

@@ -13,8 +13,7 @@ namespace zetaopt::solid {
 
 inline constexpr char kJobPlaceholder[] = "{job}";
 
-// The names of an evaluation's jobs, and of their files.
-inline constexpr char kAnalysisJob[] = "solver";
+// The job that follows couplers::kSolverJob in an evaluation's folder.
 inline constexpr char kAdjointJob[] = "adjoint";
 
 inline couplers::SolverCommand ReadJobCommand(const couplers::StudyTable& study,

@@ -50,7 +50,7 @@ std::map<int64_t, std::string> HistoryFiles(const couplers::StoppedRun& run) {
   std::map<int64_t, std::string> files;
   for (const EvaluationRecord& record : run.history) {
     if (record.outcome != Outcome::kKept && record.number != run.best.record.number) continue;
-    const std::string file = absl::StrFormat("evaluations/%04d/%s", record.number, kGridFile);
+    const std::string file = couplers::EvaluationFolder(record.number) / kGridFile;
     std::error_code error;
     if (std::filesystem::exists(run.folder / file, error)) files[record.number] = file;
   }
@@ -194,7 +194,7 @@ class ShapeCoupler final : public couplers::Coupler {
   // Runs the solver only if this folder does not hold its results yet.
   absl::StatusOr<std::vector<Field>> Analyse(const Workspace& workspace,
                                              const Field& positions) const {
-    return Solve(workspace, kAnalysisJob, solver_->AnalysisDeck(positions), positions, 1);
+    return Solve(workspace, couplers::kSolverJob, solver_->AnalysisDeck(positions), positions, 1);
   }
 
   // a_i = w_i u_i/|u_i|, the derivative of sum_i w_i |u_i| by u. Zero where |u_i| = 0.
