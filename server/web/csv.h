@@ -1,5 +1,4 @@
-// The dashboard's downloads, with the columns of `zetaopt export`. Numbers read back exactly, and a
-// missing one is an empty cell.
+// The dashboard's downloads. Numbers read back exactly, and a missing one is an empty cell.
 
 #ifndef ZETAOPT_SERVER_WEB_CSV_H_
 #define ZETAOPT_SERVER_WEB_CSV_H_

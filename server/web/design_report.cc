@@ -18,6 +18,9 @@ constexpr double kUnbounded = std::numeric_limits<double>::infinity();
 // within this part of its range or, if it has one bound only, of the start's distance from it.
 constexpr double kOnBound = 1e-4;
 
+// A gain of this share of the objective is within the default tolerance.
+constexpr double kNegligibleGain = 1e-6;
+
 double ElementOr(const std::vector<double>& values, size_t index, double fallback) {
   return values.empty() ? fallback : values[index];
 }
@@ -46,6 +49,17 @@ std::map<size_t, State> ReportedStates(const v1::Session& session, const StoredD
     states[report.index()] = report.violated() ? State::kViolated : State::kActive;
   }
   return states;
+}
+
+// An interior method leaves a small multiplier on a slack constraint, where the true one is zero.
+// Times the margin it is a gain in the objective, which can be judged whatever the units.
+double ShownMultiplier(const TightConstraint& constraint, const v1::Session& session,
+                       const StoredDesign& design) {
+  const double multiplier = design.multipliers[constraint.index];
+  const bool is_negligible = session.status() == v1::RUN_STATUS_CONVERGED ||
+                             std::abs(multiplier * constraint.margin) <=
+                                 kNegligibleGain * std::abs(design.record.objective());
+  return constraint.state == State::kSlack && is_negligible ? 0 : multiplier;
 }
 
 }  // namespace
@@ -82,7 +96,7 @@ std::vector<TightConstraint> TightestConstraints(const v1::Session& session,
       // In a feasible design, this is an equality within its tolerance.
       each.state = design.record.feasible() ? State::kActive : State::kViolated;
     }
-    if (!design.multipliers.empty()) each.multiplier = design.multipliers[i];
+    if (!design.multipliers.empty()) each.multiplier = ShownMultiplier(each, session, design);
     tightest.push_back(each);
     std::push_heap(tightest.begin(), tightest.end(), IsTighter);
     if (tightest.size() > count) {

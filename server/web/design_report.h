@@ -37,6 +37,7 @@ struct TightConstraint {
   // How far inside that limit it is; negative beyond it.
   double margin = 0;
   State state = State::kSlack;
+  // Zero for a slack constraint, once the run has converged or the estimate is negligible.
   std::optional<double> multiplier;
 };
 

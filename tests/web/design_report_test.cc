@@ -48,6 +48,23 @@ TEST(TightestConstraints, PutsTheBestDesignsActiveOnesFirstWithTheirMultipliers)
   EXPECT_EQ(TightestConstraints(session, {.count = 2}, design, 10)[0].index, 0);
 }
 
+TEST(TightestConstraints, ShowsTheNegligibleMultiplierOfASlackOneAsZero) {
+  v1::Session session;
+  session.add_active_constraints()->set_index(0);
+  // The active one's multiplier is small only through its units.
+  StoredDesign design = {.constraints = {0, -0.01, -2}, .multipliers = {1e-12, 3, 2.6e-18}};
+  design.record.set_objective(7);
+  const auto has = [](double value) { return Field(&TightConstraint::multiplier, value); };
+
+  EXPECT_THAT(TightestConstraints(session, {.count = 3}, design, 10),
+              ElementsAre(has(1e-12), has(3), has(0)));
+
+  design.record.set_objective(0);
+  session.set_status(v1::RUN_STATUS_CONVERGED);
+  EXPECT_THAT(TightestConstraints(session, {.count = 3}, design, 10),
+              ElementsAre(has(1e-12), has(0), has(0)));
+}
+
 TEST(TightestConstraints, TakesAnEqualityWithinItsToleranceAsMet) {
   StoredDesign design = {.constraints = {1 + 1e-9}};
   design.record.set_feasible(true);
