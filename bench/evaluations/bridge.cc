@@ -41,6 +41,15 @@ const char* Describe(int index, double* facts) {
   return test.name.c_str();
 }
 
+// Null past the last row of the paper's Table 1. `out` gets zeta, step, iterations and objective.
+const char* PaperRow(int index, double* out) {
+  static const std::vector<zetaopt::testing::CecProblem> problems = zetaopt::testing::CecProblems();
+  if (index >= std::ssize(problems)) return nullptr;
+  const auto& [zeta, step, iterations, objective] = problems[index].paper;
+  std::ranges::copy(Numbers{zeta, step, static_cast<double>(iterations), objective}, out);
+  return problems[index].name.c_str();
+}
+
 // The start, the lower bounds and the upper bounds.
 void Variables(int index, double* out) {
   const zetaopt::Variables& variables = Catalogue()[index].problem.variables;

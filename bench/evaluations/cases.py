@@ -4,6 +4,7 @@ import ctypes
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,6 +90,24 @@ def solved_at(history: list[tuple[float, float]], optimum: float, floor: float =
 
 def pointer(array: Array | None) -> ctypes.c_void_p:
     return ctypes.c_void_p(None if array is None else array.ctypes.data)
+
+
+class PaperRow(NamedTuple):
+    zeta: float
+    step: float
+    iterations: int
+    objective: float
+
+
+def paper_rows(bridge: ctypes.CDLL) -> dict[str, PaperRow]:
+    """The paper's Table 1, by problem."""
+    bridge.PaperRow.restype = ctypes.c_char_p
+    rows: dict[str, PaperRow] = {}
+    out = np.zeros(len(PaperRow._fields))
+    while name := bridge.PaperRow(len(rows), pointer(out)):
+        zeta, step, iterations, objective = out.tolist()
+        rows[name.decode()] = PaperRow(zeta, step, int(iterations), objective)
+    return rows
 
 
 def own_cases(bridge: ctypes.CDLL) -> list[Case]:

@@ -16,7 +16,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import optimizers
 import published
-from cases import Array, BudgetSpentError, Case, Counter, best_of, own_cases, solved_at
+from cases import Array, BudgetSpentError, Case, Counter, best_of, own_cases, paper_rows, solved_at
 
 Runner = Callable[[Counter], object]
 History = list[tuple[float, float]]
@@ -25,19 +25,9 @@ Counts = dict[str, list[int | None]]
 
 BUDGET = 1000
 PUBLISHED_BUDGET = 500
-# The zeta and step of the paper's Table 1, with its iterations and objective.
-PAPER = {
-    "G01": (0.98, 0.002, 2362, -14.7215),
-    "G04": (0.98, 0.2, 136, -30657),
-    "G06": (0.98, 0.002, 4826, -6837.1),
-    "G07": (0.98, 0.0027, 3009, 24.7876),
-    "G08": (0.98, 0.01, 66, -0.095063),
-    "G09": (0.98, 0.05, 120, 692.38),
-    "G10": (0.98, 0.35, 5319, 7189.8),
-    "G18": (0.98, 0.01, 257, -0.8546),
-    "G19": (0.98, 0.05, 294, 271.2),
-    "G24": (0.98, 0.02, 268, -5.4147),
-}
+PAPER_BUDGET = 30000
+# For `fixed`. The step moves each of a sheet's 1,200 variables by about 0.003.
+SHEET_ZETA_AND_STEP = (0.95, 0.1)
 
 
 def run(runner: Runner, case: Case, budget: int = BUDGET) -> History:
@@ -127,8 +117,7 @@ def with_noise(case: Case) -> Case:
 
 
 def fixed(bridge: ctypes.CDLL, counter: Counter) -> int:
-    """The sheets' step moves each of their 1,200 variables by about 0.003."""
-    zeta, step = PAPER.get(counter.case.name[:3], (0.95, 0.1))[:2]
+    zeta, step = paper_rows(bridge).get(counter.case.name[:3], SHEET_ZETA_AND_STEP)[:2]
     adjoint = counter.case.adjoint is not None
     return optimizers.zetaopt(
         counter, bridge, adjoint=adjoint, method="fixed", step_and_zeta=(step, zeta)
@@ -145,11 +134,11 @@ def noise_table(runners: dict[str, Runner], cec: list[Case], sheets: list[Case])
     return table(["", "CEC within 2%", "within 0.1%", "displacement: 100", "stress: 100"], rows)
 
 
-def paper_table(runner: Runner, cec: list[Case]) -> str:
+def paper_table(bridge: ctypes.CDLL, runner: Runner, cec: list[Case]) -> str:
     rows = []
-    for name, (_, step, iterations, objective) in PAPER.items():
+    for name, (_, step, iterations, objective) in paper_rows(bridge).items():
         cases = [case for case in cec if case.name.startswith(name)]
-        histories = [run(runner, case, 30000) for case in cases]
+        histories = [run(runner, case, PAPER_BUDGET) for case in cases]
         ours = statistics.median(error_of(best_of(history), cases[0]) for history in histories)
         steps = statistics.median(map(len, histories))
         theirs = error_of(objective, cases[0])
@@ -191,7 +180,7 @@ def main(bridge_path: str, docs: str) -> None:
     publish(page, "cec", text)
     publish(page, "sheets", sheet_table({**methods, **aggregates}, sheets))
     publish(page, "noise", noise_table(methods, cec, sheets))
-    publish(page, "paper", paper_table(methods["`fixed`"], cec))
+    publish(page, "paper", paper_table(bridge, methods["`fixed`"], cec))
     text, profiles["Hock-Schittkowski"] = compare(runners, others, PUBLISHED_BUDGET)
     publish(page, "published", text)
     plot(profiles, Path(docs, "images/profiles.png"))
