@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,9 +132,7 @@ def _choice(field: str, value: str, choices: Sequence[str]) -> str:
 
 def _options(problem: Problem) -> problem_pb2.Options:
     """The server checks these too, but only after the first simulation has been spent."""
-    options = problem_pb2.Options(
-        method=_choice("method", problem.method, ("adaptive", "momentum", "fixed"))
-    )
+    options = problem_pb2.Options(method=_choice("method", problem.method, get_args(Method)))
     if problem.max_evaluations is not None:
         options.max_evaluations = read_count("max_evaluations", problem.max_evaluations, least=1)
     for field in ("max_move", "tolerance", "equality_tolerance", "zeta", "step"):
@@ -195,7 +193,7 @@ def _variable_parts(variables: Variables, names: list[str]) -> list[Part]:
 
 def _shape_head(shape: Shape) -> shape_pb2.Shape:
     head = shape_pb2.Shape(
-        filter=_choice("filter", shape.filter, ("linear", "gaussian", "cosine", "helmholtz")),
+        filter=_choice("filter", shape.filter, get_args(Filter)),
         radius=scalar("shape.radius", shape.radius),
         damping_radius=shape.damping_radius,
     )
