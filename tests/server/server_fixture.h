@@ -15,6 +15,7 @@
 #include "tests/server/support/valley.h"
 #include "tests/support/postgres_cluster.h"
 #include "tests/support/server_process.h"
+#include "tests/support/status_matchers.h"
 #include "tests/support/wait.h"
 
 namespace zetaopt::test {
@@ -22,22 +23,6 @@ namespace zetaopt::test {
 using absl::StatusCode;
 using ::testing::HasSubstr;
 using ::testing::Not;
-
-inline absl::Status StatusOf(const absl::Status& status) { return status; }
-template <typename T>
-absl::Status StatusOf(const absl::StatusOr<T>& result) {
-  return result.status();
-}
-
-#define ASSERT_OK(result) ASSERT_EQ(StatusOf(result), absl::OkStatus())
-#define EXPECT_OK(result) EXPECT_EQ(StatusOf(result), absl::OkStatus())
-
-MATCHER_P2(Fails, code, text, "") {
-  const absl::Status status = StatusOf(arg);
-  *result_listener << "which is " << status;
-  return status.code() == code &&
-         static_cast<std::string>(status.message()).find(text) != std::string::npos;
-}
 
 // Answers `count` requests, or all that there are, and fails at one that `run` did not have.
 inline absl::Status FollowRun(const Api& api, const std::string& name, const UnbrokenRun& run,

@@ -38,20 +38,20 @@ TEST_F(CppAccess, EachCredentialIsNeeded) {
 
   client::ConnectionOptions options = Credentials();
   options.token = "not-a-known-token-at-all";
-  EXPECT_THAT(RunWith(options), FailsWith(absl::StatusCode::kUnauthenticated, "token"));
+  EXPECT_THAT(RunWith(options), Fails(absl::StatusCode::kUnauthenticated, "token"));
 
   const Certificates strangers;
   options = Credentials();
   options.connect_timeout = 0;
   options.ca_file = strangers.ca();
-  EXPECT_THAT(RunWith(options), FailsWith(absl::StatusCode::kUnavailable, "ZETAOPT_CA_FILE"));
+  EXPECT_THAT(RunWith(options), Fails(absl::StatusCode::kUnavailable, "ZETAOPT_CA_FILE"));
 
   options.ca_file = certificates_.ca();
   options.cert_file = options.key_file = "";
-  EXPECT_THAT(RunWith(options), FailsWith(absl::StatusCode::kUnavailable, "ZETAOPT_CERT_FILE"));
+  EXPECT_THAT(RunWith(options), Fails(absl::StatusCode::kUnavailable, "ZETAOPT_CERT_FILE"));
 
   options.tls = false;
-  EXPECT_THAT(RunWith(options), FailsWith(absl::StatusCode::kUnavailable, "needs TLS"));
+  EXPECT_THAT(RunWith(options), Fails(absl::StatusCode::kUnavailable, "needs TLS"));
 }
 
 TEST_F(CppAccess, TheCInterfaceTakesThemToo) {

@@ -51,18 +51,17 @@ TEST_F(CppClient, AnErrorOrExceptionOfTheSimulationLeavesTheRunToBeResumed) {
   EXPECT_EQ(client_.Attach("wing").value().Ask().value()->number, 3);
   EXPECT_EQ(Run(NearestPoint(), SimulateNearestPoint).value(), RunInProcess(NearestPoint()).result);
   EXPECT_THAT(client_.Open("wing", NearestPoint(DerivativeForm::kAdjoint)),
-              FailsWith(StatusCode::kAlreadyExists, "wing"));
+              Fails(StatusCode::kAlreadyExists, "wing"));
 }
 
 TEST_F(CppClient, ARefusedAnswerMayBeCorrected) {
   client::Session session = client_.Open("wing", NearestPoint()).value();
-  EXPECT_THAT(session.Tell({.failure = "early"}),
-              FailsWith(StatusCode::kFailedPrecondition, "ask"));
+  EXPECT_THAT(session.Tell({.failure = "early"}), Fails(StatusCode::kFailedPrecondition, "ask"));
   const Request* request = session.Ask().value();
   EXPECT_THAT(session.Tell({.values = Values{0, {NAN}}}),
-              FailsWith(StatusCode::kInvalidArgument, "constraints[0]"));
+              Fails(StatusCode::kInvalidArgument, "constraints[0]"));
   EXPECT_THAT(session.Tell({.values = Values{0, std::vector<double>(2'000'000)}}),
-              FailsWith(StatusCode::kInvalidArgument, "must have 1"));
+              Fails(StatusCode::kInvalidArgument, "must have 1"));
   EXPECT_EQ(session.Tell(SimulateNearestPoint(*request)), absl::OkStatus());
   EXPECT_EQ(*session.Ask().value(), RunInProcess(NearestPoint()).requests[1]);
 }
@@ -90,7 +89,7 @@ TEST_F(CppClient, ReadsBackAndDeletesWhatWasStored) {
   EXPECT_LT(std::chrono::abs(std::chrono::system_clock::now() - history[0].time),
             std::chrono::hours(1));
   EXPECT_EQ(client_.Delete("wing"), absl::OkStatus());
-  EXPECT_THAT(client_.Delete("wing"), FailsWith(StatusCode::kNotFound, "wing"));
+  EXPECT_THAT(client_.Delete("wing"), Fails(StatusCode::kNotFound, "wing"));
 }
 
 TEST_F(CppClient, ListsBeyondOnePage) {
@@ -125,8 +124,8 @@ TEST_F(CppClient, InterruptEndsAWatchAndAllLaterCalls) {
   });
   is_watching.get_future().wait();
   client_.Interrupt();
-  EXPECT_THAT(watch.get(), FailsWith(StatusCode::kCancelled, "interrupted"));
-  EXPECT_THAT(client_.Get("wing"), FailsWith(StatusCode::kCancelled, "interrupted"));
+  EXPECT_THAT(watch.get(), Fails(StatusCode::kCancelled, "interrupted"));
+  EXPECT_THAT(client_.Get("wing"), Fails(StatusCode::kCancelled, "interrupted"));
 }
 
 }  // namespace

@@ -3,11 +3,10 @@
 #ifndef ZETAOPT_TESTS_CLIENT_CPP_NEAREST_POINT_H_
 #define ZETAOPT_TESTS_CLIENT_CPP_NEAREST_POINT_H_
 
-#include <gmock/gmock.h>
-
 #include <string>
 #include <vector>
 
+#include "tests/support/status_matchers.h"
 #include "zetaopt/client.h"
 #include "zetaopt/optimizer.h"
 
@@ -60,18 +59,6 @@ inline Trace RunInProcess(const Problem& problem) {
 // Whatever the environment of the tests says, these reach only the given address.
 inline client::ConnectionOptions Only(const std::string& address) {
   return {.server = address, .use_environment = false, .on_notice = [](const std::string&) {}};
-}
-
-inline const absl::Status& StatusOf(const absl::Status& status) { return status; }
-template <class T>
-const absl::Status& StatusOf(const absl::StatusOr<T>& result) {
-  return result.status();
-}
-
-MATCHER_P2(FailsWith, code, text, "") {
-  const absl::Status& status = StatusOf(arg);
-  *result_listener << status;
-  return status.code() == code && status.ToString().find(text) != std::string::npos;
 }
 
 }  // namespace zetaopt::test

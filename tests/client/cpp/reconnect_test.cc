@@ -110,8 +110,8 @@ TEST(CppReconnect, AServerThatWasNeverThereIsAnError) {
   client::ConnectionOptions connection = Only(nobody.address());
   connection.connect_timeout = 0.2;
   EXPECT_THAT(client::Minimize(NearestPoint(), SimulateNearestPoint, {.connection = connection}),
-              FailsWith(absl::StatusCode::kUnavailable,
-                        "cannot reach a zetaopt server at " + nobody.address()));
+              Fails(absl::StatusCode::kUnavailable,
+                    "cannot reach a zetaopt server at " + nobody.address()));
 }
 
 TEST(CppReconnect, AfterGivingUpTheSameAnswerMayBeToldAgain) {
@@ -122,7 +122,7 @@ TEST(CppReconnect, AfterGivingUpTheSameAnswerMayBeToldAgain) {
       client::Client::Create(connection).value().Open("", NearestPoint()).value();
   const Answer answer = SimulateNearestPoint(*session.Ask().value());
   server.Kill();
-  EXPECT_THAT(session.Tell(answer), FailsWith(absl::StatusCode::kUnavailable, "gave up"));
+  EXPECT_THAT(session.Tell(answer), Fails(absl::StatusCode::kUnavailable, "gave up"));
   server.Restart();
   EXPECT_EQ(session.Tell(answer), absl::OkStatus());
   EXPECT_EQ(session.info().evaluations, 1);

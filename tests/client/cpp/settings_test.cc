@@ -29,8 +29,8 @@ TEST(ClientSettings, TheEnvironmentFillsInWhatIsNotGiven) {
   EXPECT_FALSE(settings.value().tls);
   EXPECT_EQ(settings.value().connect_timeout.count(), 2);
   EXPECT_GT(settings.value().reconnect_timeout.count(), 1e300);
-  EXPECT_THAT(isolated, FailsWith(absl::StatusCode::kInvalidArgument, "no server is named"));
-  EXPECT_THAT(mistyped, FailsWith(absl::StatusCode::kInvalidArgument, "ZETAOPT_CONNECT_TIMEOUT"));
+  EXPECT_THAT(isolated, Fails(absl::StatusCode::kInvalidArgument, "no server is named"));
+  EXPECT_THAT(mistyped, Fails(absl::StatusCode::kInvalidArgument, "ZETAOPT_CONNECT_TIMEOUT"));
 }
 
 TEST(ClientSettings, ATokenDoesNotLeaveTheMachineInTheClearUnasked) {
@@ -72,7 +72,7 @@ TEST(ClientSettings, NamesEachMistake) {
            {{.server = server, .cert_file = folder / "junk"}, "needs both"},
            {{.server = server, .connect_timeout = -1}, "connect_timeout is -1"}}) {
     options.use_environment = false;
-    EXPECT_THAT(ResolveSettings(options), FailsWith(absl::StatusCode::kInvalidArgument, expected));
+    EXPECT_THAT(ResolveSettings(options), Fails(absl::StatusCode::kInvalidArgument, expected));
   }
 }
 
