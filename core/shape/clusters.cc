@@ -44,16 +44,43 @@ void AddCells(std::span<PlacedNode> nodes, int32_t first_cluster, std::vector<Ce
   cells[index].next = cells.size();
 }
 
-// Adds the clusters before cells[leaf] that come within `radius` of it.
-void AddEarlierNeighbours(const std::vector<Cell>& cells, size_t leaf, double radius,
-                          std::vector<int32_t>& neighbours) {
+std::span<const PlacedNode> NodesOf(std::span<const PlacedNode> all, int32_t cluster) {
+  const auto rest = all.subspan(size_t{kClusterSize} * cluster);
+  return rest.first(std::min<size_t>(rest.size(), kClusterSize));
+}
+
+// See Neighbour::reached_by.
+uint32_t FindReaching(std::span<const PlacedNode> home, std::span<const PlacedNode> other,
+                      double radius) {
+  // The filter rounds otherwise, and has the last word on a node at the very radius.
+  constexpr double kGenerous = 1 + 1e-6;
+  Eigen::Array<double, kClusterSize, 3> places;
+  for (size_t k = 0; k < kClusterSize; ++k) places.row(k) = other[k].position;
+  uint32_t reaching = 0;
+  for (size_t row = 0; row < home.size(); ++row) {
+    const Eigen::Vector3d& at = home[row].position;
+    const double nearest = ((places.col(0) - at[0]).square() + (places.col(1) - at[1]).square() +
+                            (places.col(2) - at[2]).square())
+                               .minCoeff();
+    reaching |= uint32_t{nearest < kGenerous * radius * radius} << row;
+  }
+  return reaching;
+}
+
+// Adds the clusters before cells[leaf] that come within `radius` of it. Those are all full.
+void AddEarlierNeighbours(std::span<const PlacedNode> nodes, const std::vector<Cell>& cells,
+                          size_t leaf, double radius, std::vector<Neighbour>& neighbours) {
+  const auto home = NodesOf(nodes, cells[leaf].first_cluster);
   const Eigen::AlignedBox3d& box = cells[leaf].box;
   for (size_t i = 0; i < leaf;) {
     const Cell& cell = cells[i];
     const Eigen::Vector3d gap =
         (cell.box.min() - box.max()).cwiseMax(box.min() - cell.box.max()).cwiseMax(0.0);
     const bool near = gap.squaredNorm() < radius * radius;
-    if (near && cell.is_leaf) neighbours.push_back(cell.first_cluster);
+    if (near && cell.is_leaf) {
+      const uint32_t reaching = FindReaching(home, NodesOf(nodes, cell.first_cluster), radius);
+      if (reaching != 0) neighbours.push_back({cell.first_cluster, reaching});
+    }
     i = near ? i + 1 : cell.next;
   }
 }
@@ -75,7 +102,7 @@ std::optional<Clusters> FindClusters(const NodeField& nodes, double radius,
   clusters.neighbour_starts.push_back(0);
   for (size_t i = 0; i < cells.size(); ++i) {
     if (!cells[i].is_leaf) continue;
-    AddEarlierNeighbours(cells, i, radius, clusters.neighbours);
+    AddEarlierNeighbours(placed, cells, i, radius, clusters.neighbours);
     if (2 * kClusterSize * std::ssize(clusters.neighbours) > max_neighbours * count) {
       return std::nullopt;
     }

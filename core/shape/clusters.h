@@ -15,18 +15,24 @@ namespace zetaopt::shape {
 // The doubles in the widest vector register.
 inline constexpr int kClusterSize = 8;
 
+struct Neighbour {
+  int32_t cluster = 0;
+  // A bit for each node of the home cluster that has one of this cluster within the radius.
+  uint32_t reached_by = 0;
+};
+
 struct Clusters {
   Index count() const { return static_cast<Index>(neighbour_starts.size()) - 1; }
 
-  // The clusters before this one whose boxes come within the radius of its own.
-  std::span<const int32_t> EarlierNeighbours(Index cluster) const {
+  // The clusters before this one that any of its nodes reaches.
+  std::span<const Neighbour> EarlierNeighbours(Index cluster) const {
     return {neighbours.data() + neighbour_starts[cluster],
             neighbours.data() + neighbour_starts[cluster + 1]};
   }
 
   // The nodes, cluster after cluster. Only the last cluster may be short.
   std::vector<int32_t> order;
-  std::vector<int32_t> neighbours;
+  std::vector<Neighbour> neighbours;
   std::vector<int64_t> neighbour_starts;
 };
 

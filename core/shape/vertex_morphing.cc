@@ -3,6 +3,7 @@
 
 #include "core/shape/vertex_morphing.h"
 
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <span>
@@ -79,53 +80,64 @@ struct alignas(sizeof(double) * kClusterSize) ClusterBlock {
   Lanes sum = {};
 };
 
-// A node, with its sums split over the lanes of the blocks that it meets.
-struct Visitor {
-  double position[3] = {};
-  double value[3] = {};
-  Lanes sum = {};
-};
+// The entry of G for node `row` of `home` and node `lane` of `other`.
+template <typename Kernel>
+[[gnu::always_inline]] inline double Weight(const ClusterBlock& home, int row,
+                                            const ClusterBlock& other, int lane) {
+  const double dx = other.position[0][lane] - home.position[0][row];
+  const double dy = other.position[1][lane] - home.position[1][row];
+  const double dz = other.position[2][lane] - home.position[2][row];
+  const double s = dx * dx + dy * dy + dz * dz;
+  const double inside = Kernel::At(s);
+  return s < 1 ? inside : 0;
+}
 
-// Adds the block's share to the visitor's sums and, since G is symmetric, the visitor's to the
-// block's. There are no fused multiply-adds, so every instruction set gives the same bits.
-template <typename Kernel, bool kBothWays>
-[[gnu::always_inline]] inline void Meet(Visitor& visitor, ClusterBlock& block) {
+// Adds the share of one node of `home` to the other cluster's sums and, since G is symmetric, that
+// cluster's share to the node's sums, which are split over the lanes.
+template <typename Kernel>
+[[gnu::always_inline]] inline void Meet(const ClusterBlock& home, int row, Lanes& split_sums,
+                                        ClusterBlock& other) {
 #pragma omp simd simdlen(kClusterSize)
   for (int lane = 0; lane < kClusterSize; ++lane) {
-    const double dx = block.position[0][lane] - visitor.position[0];
-    const double dy = block.position[1][lane] - visitor.position[1];
-    const double dz = block.position[2][lane] - visitor.position[2];
-    const double s = dx * dx + dy * dy + dz * dz;
-    const double inside = Kernel::At(s);
-    const double weight = s < 1 ? inside : 0;
-    visitor.sum[0][lane] += weight * block.value[0][lane];
-    visitor.sum[1][lane] += weight * block.value[1][lane];
-    visitor.sum[2][lane] += weight * block.value[2][lane];
-    if constexpr (kBothWays) {
-      block.sum[0][lane] += weight * visitor.value[0];
-      block.sum[1][lane] += weight * visitor.value[1];
-      block.sum[2][lane] += weight * visitor.value[2];
+    const double weight = Weight<Kernel>(home, row, other, lane);
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; ++axis) {
+      split_sums[axis][lane] += weight * other.value[axis][lane];
+      other.sum[axis][lane] += weight * home.value[axis][row];
     }
   }
 }
 
-// Each node visits its own cluster and the earlier ones near it.
+template <typename Kernel>
+[[gnu::always_inline]] inline void MeetOwnCluster(ClusterBlock& home, int row, Lanes& split_sums) {
+#pragma omp simd simdlen(kClusterSize)
+  for (int lane = 0; lane < kClusterSize; ++lane) {
+    const double weight = Weight<Kernel>(home, row, home, lane);
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; ++axis) split_sums[axis][lane] = weight * home.value[axis][lane];
+  }
+}
+
+// Each node meets its own cluster and the earlier ones that it reaches.
 template <typename Kernel>
 [[gnu::always_inline]] inline void SumClusters(const Clusters& clusters,
                                                std::span<ClusterBlock> blocks) {
+  alignas(ClusterBlock) Lanes split_sums[kClusterSize];
   for (size_t cluster = 0; cluster < blocks.size(); ++cluster) {
     ClusterBlock& home = blocks[cluster];
-    for (int lane = 0; lane < kClusterSize; ++lane) {
-      Visitor visitor{{home.position[0][lane], home.position[1][lane], home.position[2][lane]},
-                      {home.value[0][lane], home.value[1][lane], home.value[2][lane]}};
-      Meet<Kernel, false>(visitor, home);
-      for (const int32_t other : clusters.EarlierNeighbours(cluster)) {
-        Meet<Kernel, true>(visitor, blocks[other]);
+    for (int row = 0; row < kClusterSize; ++row) MeetOwnCluster<Kernel>(home, row, split_sums[row]);
+    for (const Neighbour& neighbour : clusters.EarlierNeighbours(cluster)) {
+      for (uint32_t rows = neighbour.reached_by; rows != 0; rows &= rows - 1) {
+        const int row = std::countr_zero(rows);
+        Meet<Kernel>(home, row, split_sums[row], blocks[neighbour.cluster]);
       }
+    }
+    for (int row = 0; row < kClusterSize; ++row) {
+#pragma GCC unroll 3
       for (int axis = 0; axis < 3; ++axis) {
-        const double* sums = visitor.sum[axis];
-        home.sum[axis][lane] = ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
-                               ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        const double* sums = split_sums[row][axis];
+        home.sum[axis][row] = ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+                              ((sums[1] + sums[5]) + (sums[3] + sums[7]));
       }
     }
   }
