@@ -33,6 +33,15 @@ TEST_F(CheckCommand, WithoutGradientsItTriesTheStep) {
   EXPECT_EQ(Json("check", {}, 8)["agree"], false);
 }
 
+TEST_F(CheckCommand, RoundingCountsOnlyIfTheStepIsTooShort) {
+  // A run's step in y changes the cost by less than its last digit.
+  Edit("solver.sh", "(y - 1)^2 + 1", "0.0004 * y + 1.0004");
+  Edit("bowl.toml", "lower = -1,", "lower = -5,");
+  EXPECT_EQ(Json("check")["agree"], true);
+  Edit("bowl.toml", "[solver]", "[differences]\nrelative_step = 1.1e-6\n[solver]");
+  EXPECT_EQ(Json("check", {}, 8)["agree"], false);
+}
+
 TEST_F(CheckCommand, ManyVariablesTakeFewRuns) {
   std::string study = "[solver]\ncoupler = 'dakota'\ncommand = 'sh driver.sh'\ngradients = true\n";
   for (int j = 1; j <= 200; ++j)

@@ -30,6 +30,14 @@ double Largest(const std::string& dat, const std::string& heading, int column) {
   return largest;
 }
 
+TEST(JibExample, PassesItsCheck) {
+  const TempFolder results;
+  const Finished check = RunProgram({BuiltProgram("zetaopt"), "check",
+                                     std::string(ZETAOPT_SOURCE_DIR) + "/examples/jib/study.toml",
+                                     "--results", results.path()});
+  EXPECT_EQ(check.status, 0) << check.out << check.err;
+}
+
 TEST(JibExample, AFreshSolveConfirmsThatItIsFeasibleAndLighter) {
   const ServerProcess server;
   const TempFolder results;

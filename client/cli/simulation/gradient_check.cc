@@ -180,15 +180,27 @@ double RoundingOf(std::initializer_list<double> numbers) {
   return std::pow(10.0, std::floor(std::log10(largest)) + 1 - digits);
 }
 
-// `f` holds the values at the start, after one step, and at the second point.
+// A run's own differences are rounded too, which can swamp a slope that is nearly zero. That is
+// harmless up to this size, a small share of the response's steepest slope. Beyond it, the step is
+// too short.
+double HarmlessRounding(const std::vector<double>& slopes) {
+  constexpr double kShare = 0.01;
+  double steepest = 0;
+  for (const double slope : slopes) steepest = std::max(steepest, std::abs(slope));
+  return kShare * steepest;
+}
+
+// `f` holds the values at the start, after one step, and at the second point. At most `harmless`
+// of `slope` is put down to its own rounding.
 Comparison Compare(const std::string& response, const Direction& direction, double slope,
-                   const std::array<double, 3>& f) {
+                   double harmless, const std::array<double, 3>& f) {
   const double difference = ParabolaSlope(f[0], 1, f[1], direction.second, f[2]);
   // Where a slope is zero, what a difference finds is rounding, or a small part of the curvature.
   constexpr double kCurvatureShare = 0.01;
   const double bend = std::abs(f[1] - f[0] - difference);
-  const double explained =
-      (direction.second < 0 ? 0.5 : 2) * RoundingOf({f[0], f[1], f[2]}) + kCurvatureShare * bend;
+  const double rounding = RoundingOf({f[0], f[1], f[2]});
+  const double explained = (direction.second < 0 ? 0.5 : 2) * rounding +
+                           std::min(kStepFactor * rounding, harmless) + kCurvatureShare * bend;
   const double gap = std::abs(slope - difference) - explained;
   return {response, direction.name, slope / direction.unit, difference / direction.unit,
           gap <= 0 ? 0 : gap / std::max(std::abs(slope), std::abs(difference))};
@@ -231,9 +243,11 @@ absl::StatusOr<GradientCheck> CheckGradients(const Study& study, Simulator& simu
   }
 
   for (const Checked& response : ResponsesToCheck(problem, derivatives, sums, directions)) {
+    const double harmless =
+        study.coupler->supplies_derivatives() ? 0 : HarmlessRounding(response.slopes);
     for (size_t d = 0; d < directions.size(); ++d) {
       check.comparisons.push_back(
-          Compare(response.name, directions[d], response.slopes[d],
+          Compare(response.name, directions[d], response.slopes[d], harmless,
                   {response.value(check.values), response.value(*results[2 * d]),
                    response.value(*results[2 * d + 1])}));
     }
