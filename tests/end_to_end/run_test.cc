@@ -125,6 +125,27 @@ TEST_F(RunCommand, PausesAndALargerBudgetGoOnAsIfUnbroken) {
   EXPECT_EQ(Simulations().size(), 2 * unbroken["solver_runs"].get<size_t>());
 }
 
+TEST_F(RunCommand, SaysOnceThatTheBudgetIsSpent) {
+  const Finished run = Zetaopt("run", {"--max-evaluations", "2"});
+  EXPECT_EQ(run.status, 3);
+  EXPECT_THAT(run.out, HasSubstr("\nOut of budget after 2 evaluations.\n"));
+  EXPECT_THAT(run.out, HasSubstr("To go on, add --max-evaluations 4."));
+}
+
+TEST_F(RunCommand, NamesTheTightestConstraintIfNoneIsActive) {
+  const auto start = [&] { return Zetaopt("run", {"--fresh", "--max-evaluations", "1"}).out; };
+  EXPECT_THAT(start(), HasSubstr("Tightest constraint: reach = -1, 150.0% below its limit of 2."));
+
+  // Its margin is the larger one, but the smaller share of its limit.
+  Edit("bowl.toml", "[[constraints]]",
+       "[[constraints]]\nname = 'floor'\nlower = -10\nafter = 'reach'\n[[constraints]]");
+  EXPECT_THAT(start(), HasSubstr("Tightest constraint: floor = -1, 90.0% above its limit of -10."));
+
+  Edit("bowl.toml", "lower = -10", "upper = 1");
+  Edit("bowl.toml", "upper = 2", "upper = 0");
+  EXPECT_THAT(start(), HasSubstr("Tightest constraint: reach = -1, below its limit of 0."));
+}
+
 TEST_F(RunCommand, AChangedModelNeedsTheUsersWord) {
   Json("run", {"--evaluations", "1"}, 10);
   Edit("model.in.template", "\n", "\nfine mesh\n");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -74,9 +75,32 @@ std::string DescribeMovement(const std::vector<double>& start, const std::vector
   return absl::StrFormat("  Its %d nodes have moved by up to %.4g.", x.size() / 3, most);
 }
 
+// For a design without active constraints. A run that stops early is often just short of a limit,
+// which does hold it back. As in the dashboard, a margin counts relative to its limit.
+std::string DescribeTightestConstraint(const Constraints& constraints,
+                                       const std::vector<double>& values) {
+  constexpr double kNone = std::numeric_limits<double>::infinity();
+  std::string text = "No constraint has a limit.";
+  double least = kNone;
+  for (size_t i = 0; i < values.size(); ++i) {
+    const double lower = constraints.lower.empty() ? -kNone : constraints.lower[i];
+    const double upper = constraints.upper.empty() ? 0 : constraints.upper[i];
+    const bool is_lower = values[i] - lower < upper - values[i];
+    const double limit = is_lower ? lower : upper;
+    if (!std::isfinite(limit)) continue;
+    const double margin = std::abs(values[i] - limit) / (limit == 0 ? 1 : std::abs(limit));
+    if (margin >= least) continue;
+    least = margin;
+    text = absl::StrCat(
+        "Tightest constraint: ", couplers::Printable(ConstraintName(constraints, i)), " = ",
+        ShownNumber(values[i]), ", ", limit == 0 ? "" : absl::StrFormat("%.1f%% ", 100 * margin),
+        is_lower ? "above" : "below", " its limit of ", ShownNumber(limit), ".");
+  }
+  return text;
+}
+
 std::string DescribeActiveConstraints(const std::vector<ConstraintReport>& active,
                                       const Constraints& constraints) {
-  if (active.empty()) return "No constraint is active.";
   Rows rows = {{"constraint", "value", "", "limit", "multiplier", ""}};
   for (const ConstraintReport& report : active) {
     if (rows.size() > kMostShownConstraints) break;
@@ -147,16 +171,21 @@ std::string DescribeStanding(const Standing& standing) {
   std::string text = absl::StrCat(kHeadlines[static_cast<int>(session.status)], " after ",
                                   Counted(session.evaluations, "evaluation"));
   if (session.failures > 0) absl::StrAppend(&text, " (", session.failures, " failed)");
-  absl::StrAppend(&text, ".", session.message.empty() ? "" : " ", session.message);
+  text += '.';
+  // The message of a spent budget only repeats the headline.
+  if (!session.message.empty() && session.status != RunStatus::kLimit)
+    absl::StrAppend(&text, " ", session.message);
   if (!best) return text;
   absl::StrAppend(&text, "\n\n",
                   DescribeObjective(problem.objective, best->record, first_objective), "\n");
   text += problem.shape ? DescribeMovement(problem.variables.start, best->x)
                         : DescribeVariables(problem.variables, best->x);
-  if (problem.constraints.count > 0)
-    absl::StrAppend(&text, "\n\n",
-                    DescribeActiveConstraints(session.active_constraints, problem.constraints));
-  return text;
+  if (problem.constraints.count == 0) return text;
+  return absl::StrCat(
+      text, "\n\n",
+      session.active_constraints.empty()
+          ? DescribeTightestConstraint(problem.constraints, best->constraints)
+          : DescribeActiveConstraints(session.active_constraints, problem.constraints));
 }
 
 std::string DescribeSessions(const std::vector<client::SessionInfo>& sessions) {
