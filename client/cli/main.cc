@@ -204,7 +204,9 @@ class CommandLine {
   }
 
   ExitCode Fail(const absl::Status& status) const {
-    const std::string message = couplers::MessageOf(status);
+    std::string message = couplers::MessageOf(status);
+    if (absl::IsUnauthenticated(status))
+      message += "\nGive your token with --token-file FILE, or in ZETAOPT_TOKEN.";
     const ExitCode code = absl::IsInvalidArgument(status)         ? ExitCode::kMistake
                           : couplers::IsSimulationFailure(status) ? ExitCode::kFirstEvaluationFailed
                           : absl::IsCancelled(status)             ? ExitCode::kInterrupted

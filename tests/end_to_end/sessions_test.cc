@@ -115,7 +115,7 @@ TEST_F(SessionCommands, TokensAndMutualTls) {
   Arguments flags = {
       "--server",        server.address(), "--tls-ca",       pem.ca(),        "--tls-cert",
       pem.client_cert(), "--tls-key",      pem.client_key(), "--evaluations", "1"};
-  EXPECT_THAT(Json("run", flags, 1)["error"], HasSubstr("token"));
+  EXPECT_THAT(Json("run", flags, 1)["error"], HasSubstr("--token-file"));
 
   SetHook("env");
   const Finished run =
