@@ -1,4 +1,4 @@
-// The optimizer's own time per evaluation in adjoint form, beside one pass over as many bytes.
+// The optimizer's own time per step in adjoint form, beside one pass over as many bytes.
 
 #include <benchmark/benchmark.h>
 
@@ -11,13 +11,16 @@
 namespace zetaopt::bench {
 namespace {
 
-// Answers requests up to the next design, and returns the optimizer's time.
+// Answers requests up to the end of the next kept design, and returns the optimizer's time for
+// that one. A rejected design takes no step, and would flatter the mean.
 double Evaluate(Optimizer& optimizer) {
   double milliseconds = 0;
-  do {
+  for (bool is_done = false; !is_done && optimizer.Ask() != nullptr;) {
     const Answer answer = test::SimulateValley(*optimizer.Ask());
+    is_done = answer.derivatives.has_value();
+    if (!is_done) milliseconds = 0;
     milliseconds += Milliseconds([&] { optimizer.Tell(answer).value(); });
-  } while (optimizer.Ask() != nullptr && optimizer.Ask()->kind == RequestKind::kDerivatives);
+  }
   return milliseconds;
 }
 

@@ -1,5 +1,6 @@
 #include "core/methods/make_search.h"
 
+#include "core/base/status.h"
 #include "core/methods/barrier/barrier_search.h"
 #include "core/methods/fixed_search.h"
 #include "core/methods/model/model_search.h"
@@ -7,17 +8,27 @@
 
 namespace zetaopt {
 
-absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem) {
-  if (problem.options.method == Method::kFixed) return MakeFixedSearch(problem);
-  if (problem.options.method == Method::kMomentum) return MakeMomentumSearch(problem);
+bool IsModelled(Index variables, Index rows, DerivativeForm form) {
   // The model's subproblems cost some hundred times a barrier step, and gain least where there is
   // hardly a row to model.
   constexpr Index kLargeWithoutRows = 2000;
-  const bool is_modelled =
-      problem.rows() == 0 || (problem.rows() == 1 && problem.form == DerivativeForm::kAdjoint)
-          ? problem.variables() < kLargeWithoutRows
-          : problem.form == DerivativeForm::kJacobian;
-  return is_modelled ? MakeModelSearch(problem) : MakeBarrierSearch(problem);
+  return rows == 0 || (rows == 1 && form == DerivativeForm::kAdjoint)
+             ? variables < kLargeWithoutRows
+             : form == DerivativeForm::kJacobian;
+}
+
+absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem) {
+  switch (problem.options.method) {
+    case Method::kAdaptive:
+      return IsModelled(problem.variables(), problem.rows(), problem.form)
+                 ? MakeModelSearch(problem)
+                 : MakeBarrierSearch(problem);
+    case Method::kFixed:
+      return MakeFixedSearch(problem);
+    case Method::kMomentum:
+      return MakeMomentumSearch(problem);
+  }
+  return Invalid("options.method has the unknown value ", static_cast<int>(problem.options.method));
 }
 
 }  // namespace zetaopt

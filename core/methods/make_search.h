@@ -8,6 +8,9 @@
 
 namespace zetaopt {
 
+// Whether `adaptive` works on a quadratic model of such a problem, and not on a barrier.
+bool IsModelled(Index variables, Index rows, DerivativeForm form);
+
 // The search for the problem's method, form and size. InvalidArgument if the method does not cover
 // the problem.
 absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem);

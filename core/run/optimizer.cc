@@ -6,8 +6,11 @@
 #include <xxhash.h>
 
 #include "core/base/status.h"
+#include "core/methods/make_search.h"
+#include "core/methods/model/model_search.h"
 #include "core/run/run.h"
 #include "core/run/validation.h"
+#include "core/shape/shape_search.h"
 
 namespace zetaopt {
 namespace {
@@ -95,13 +98,18 @@ absl::StatusOr<Optimizer> Optimizer::WarmStart(Problem problem, RunFacts facts) 
   return Optimizer(std::move(run));
 }
 
-int64_t Optimizer::EstimateMemory(int64_t variables, int64_t constraints) {
+int64_t Optimizer::EstimateMemory(const ProblemSize& size) {
   // The metric's pairs, and the working vectors of the run and its search.
   constexpr int64_t kDoublesPerVariable = 48;
   constexpr int64_t kDoublesPerConstraint = 24;
   constexpr int64_t kFixedBytes = 64 << 10;
-  return kFixedBytes + static_cast<int64_t>(sizeof(double)) *
-                           (kDoublesPerVariable * variables + kDoublesPerConstraint * constraints);
+  int64_t doubles = kDoublesPerVariable * size.variables + kDoublesPerConstraint * size.constraints;
+  if (IsModelled(size.variables, size.constraints, size.derivative_form)) {
+    doubles += MostHessianDoubles(size.variables, size.constraints);
+  }
+  if (size.has_shape)
+    doubles += MostShapeDoubles(size.variables, size.constraints, size.derivative_form);
+  return kFixedBytes + int64_t{sizeof(double)} * doubles;
 }
 
 int64_t Optimizer::DefaultMaxEvaluations(Method method) {

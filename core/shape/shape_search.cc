@@ -217,6 +217,17 @@ StandardProblem ControlProblem(const StandardProblem& nodal, double length) {
 
 namespace zetaopt {
 
+Index MostShapeDoubles(Index variables, Index constraints, DerivativeForm form) {
+  // The filter, the fold guard and the search's vectors.
+  constexpr Index kPerVariable = 40;
+  // A filtered row is dense, however sparse it came. It is held three times, with its indices.
+  constexpr Index kPerFilteredEntry = 5;
+  const bool filters_rows =
+      form == DerivativeForm::kJacobian && constraints <= shape::kMaxFilteredRows;
+  const Index rows = filters_rows ? std::min(2 * constraints, shape::kMaxFilteredRows) : 0;
+  return variables * (kPerVariable + kPerFilteredEntry * rows);
+}
+
 absl::StatusOr<std::unique_ptr<Search>> MakeShapeSearch(const StandardProblem& problem,
                                                         const Shape& shape,
                                                         const VectorView& mesh) {

@@ -17,6 +17,9 @@ namespace zetaopt {
 absl::StatusOr<std::unique_ptr<Search>> MakeShapeSearch(const StandardProblem& problem,
                                                         const Shape& shape, const VectorView& mesh);
 
+// The most memory that it takes beyond that of its method.
+Index MostShapeDoubles(Index variables, Index constraints, DerivativeForm form);
+
 }  // namespace zetaopt
 
 #endif  // ZETAOPT_CORE_SHAPE_SHAPE_SEARCH_H_

@@ -43,8 +43,13 @@ int64_t BytesOf(const Answer& answer) {
 int64_t RestingBytes(const v1::Problem& head, int64_t problem_bytes, int64_t jacobian_bytes) {
   // The optimizer keeps two Jacobians, with a column index beside each value.
   constexpr int64_t kJacobianCopies = 3;
-  return Optimizer::EstimateMemory(head.variable_count(), head.constraint_count()) + problem_bytes +
-         kJacobianCopies * jacobian_bytes;
+  const bool is_adjoint = head.derivative_form() == v1::DERIVATIVE_FORM_ADJOINT;
+  const ProblemSize size{
+      .variables = head.variable_count(),
+      .constraints = head.constraint_count(),
+      .derivative_form = is_adjoint ? DerivativeForm::kAdjoint : DerivativeForm::kJacobian,
+      .has_shape = head.has_shape()};
+  return Optimizer::EstimateMemory(size) + problem_bytes + kJacobianCopies * jacobian_bytes;
 }
 
 int64_t PeakBytes(int64_t resting_bytes, int64_t answer_bytes) {

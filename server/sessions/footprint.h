@@ -24,6 +24,9 @@ int64_t RestingBytes(const v1::Problem& head, int64_t problem_bytes, int64_t jac
 // session past the limit is refused, so that none that is stored is too large to go on.
 int64_t PeakBytes(int64_t resting_bytes, int64_t answer_bytes);
 
+// Reading an array from the store takes its bytes, and then the array beside them.
+inline constexpr int64_t kCopiesWhileRead = 2;
+
 // Of the values and one set of adjoint derivatives.
 int64_t PlainAnswerBytes(const v1::Problem& head);
 

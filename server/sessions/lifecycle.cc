@@ -35,7 +35,7 @@ bool FailedAtOnce(const v1::Session& session) {
 absl::Status CheckSameProblem(const SessionReader& reader, const Problem& problem,
                               const std::string& name, MemoryBudget& budget, int64_t bytes) {
   Reservation memory(budget);
-  RETURN_IF_ERROR(memory.Grow(2 * bytes));
+  RETURN_IF_ERROR(memory.Grow(kCopiesWhileRead * bytes));
   ASSIGN_OR_RETURN(const Problem original, reader.ReadProblem());
   const std::optional<std::string> difference = FindDifference(original, problem);
   if (!difference) return absl::OkStatus();

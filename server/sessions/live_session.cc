@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "proto/wire/status_macros.h"
 #include "server/base/log.h"
+#include "server/sessions/footprint.h"
 
 namespace zetaopt::server {
 namespace {
@@ -72,7 +73,7 @@ absl::StatusOr<std::unique_ptr<LiveSession>> Revive(std::unique_ptr<LiveSession>
 
   Reservation memory(budget);
   Reservation while_loading(budget);
-  RETURN_IF_ERROR(budget.CheckFits(2 * session.resting_bytes()));
+  RETURN_IF_ERROR(budget.CheckFits(PeakBytes(session.resting_bytes(), 0)));
   RETURN_IF_ERROR(memory.Grow(session.resting_bytes()));
   RETURN_IF_ERROR(while_loading.Grow(session.resting_bytes()));
 

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "proto/wire/status_macros.h"
+#include "server/sessions/footprint.h"
 #include "server/sessions/service_parts.h"
 
 namespace zetaopt::server {
@@ -85,9 +86,10 @@ absl::StatusOr<Reserved<StoredDesign>> SessionService::GetDesign(const Caller& c
       return absl::NotFoundError("there is no best design yet: no simulation has succeeded");
     }
     Reservation memory(parts_->memory);
+    // The design, and each constraint's value and multiplier.
     const int64_t numbers =
-        summary.problem().variable_count() + summary.problem().constraint_count();
-    RETURN_IF_ERROR(memory.Grow(3 * sizeof(double) * numbers));
+        summary.problem().variable_count() + 2 * summary.problem().constraint_count();
+    RETURN_IF_ERROR(memory.Grow(kCopiesWhileRead * sizeof(double) * numbers));
     const SessionReader reader(parts_->store, session);
     v1::EvaluationRecord record = summary.best();
     if (evaluation != 0) {
@@ -106,7 +108,7 @@ absl::StatusOr<Reserved<Problem>> SessionService::GetProblem(const Caller& calle
                                                              const SessionRef& ref) {
   const auto read = [&](const StoredSession& session) -> absl::StatusOr<Reserved<Problem>> {
     Reservation memory(parts_->memory);
-    RETURN_IF_ERROR(memory.Grow(2 * session.state.problem_bytes()));
+    RETURN_IF_ERROR(memory.Grow(kCopiesWhileRead * session.state.problem_bytes()));
     ASSIGN_OR_RETURN(Problem problem, SessionReader(parts_->store, session).ReadProblem());
     return Reserved<Problem>{std::move(memory), std::move(problem)};
   };

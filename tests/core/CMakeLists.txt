@@ -4,8 +4,17 @@ zetaopt_library(zetaopt_test_problems
   DEPS absl::strings absl::str_format Eigen3::Eigen)
 
 zetaopt_test(core_test
-  SOURCES conversation_test.cc hard_cases_test.cc properties_test.cc
-  DEPS zetaopt_test_problems Eigen3::Eigen)
+  SOURCES conversation_test.cc hard_cases_test.cc metric_test.cc properties_test.cc
+  DEPS zetaopt_test_problems zetaopt_valley Eigen3::Eigen)
 zetaopt_test(core_figures_test LABEL slow
   SOURCES evaluation_counts_test.cc paper_test.cc
   DEPS zetaopt_test_problems Eigen3::Eigen)
+zetaopt_test(core_threads_test LABEL concurrency SOURCES threads_test.cc DEPS zetaopt_valley Eigen3::Eigen)
+
+# The sanitizers bring an allocator of their own, so this one is kept from them by its label.
+zetaopt_test(core_memory_test LABEL slow
+  SOURCES memory_test.cc
+  DEPS zetaopt_sphere zetaopt_test_problems zetaopt_valley)
+target_link_options(core_memory_test PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm)
+
+zetaopt_program(print-designs SOURCES print_designs.cc DEPS zetaopt_sphere zetaopt_valley)

@@ -6,6 +6,7 @@
 
 #include "tests/core/expectations.h"
 #include "tests/core/problems/structures.h"
+#include "tests/server/support/valley.h"
 
 namespace zetaopt::testing {
 namespace {
@@ -106,6 +107,18 @@ TEST(Properties, ARestoredStateContinuesIdentically) {
     EXPECT_GT(unbroken.result().evaluations, 5);
     EXPECT_EQ(Optimizer::Restore(test.problem, restored.Save())->result(), unbroken.result());
   }
+}
+
+TEST(Properties, SoDoesThatOfALargeProblemWhosePairsHaveBeenRenewed) {
+  const Problem problem = test::Valley(2100, 36);
+  Optimizer unbroken = *Optimizer::Create(problem);
+  Optimizer restored = *Optimizer::Create(problem);
+  while (const Request* request = unbroken.Ask()) {
+    restored = *Optimizer::Restore(problem, restored.Save());
+    const Answer answer = test::SimulateValley(*request);
+    ASSERT_EQ(*restored.Tell(answer), *unbroken.Tell(answer));
+  }
+  EXPECT_TRUE(restored.Save() == unbroken.Save());
 }
 
 TEST(Properties, ALargerBudgetContinuesAsIfThereHadBeenNone) {

@@ -1,6 +1,7 @@
 // The C functions that ask, tell and read the result.
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -170,7 +171,7 @@ int zetaopt_best(zetaopt_session* session, double* x, double* objective, double*
     if (!result.ok()) return result.status();
     std::optional<zetaopt::Design>& best = result->best;
     if (!best) return absl::FailedPreconditionError("no simulation has succeeded yet");
-    best->multipliers.resize(best->constraints.size());
+    best->multipliers.resize(best->constraints.size(), std::numeric_limits<double>::quiet_NaN());
     zetaopt::c::CopyOut(best->x, x);
     zetaopt::c::CopyOut(best->constraints, constraints);
     zetaopt::c::CopyOut(best->multipliers, multipliers);

@@ -116,7 +116,8 @@ int zetaopt_tell_products(zetaopt_session* session, const double* gradient, cons
 /* The simulation failed; the optimizer backs off. */
 int zetaopt_tell_failure(zetaopt_session* session, const char* reason);
 
-/* The best design so far: x[n], objective, constraints[m] and multipliers[m]. Any may be NULL. */
+/* The best design so far: x[n], objective, constraints[m] and multipliers[m]. Any may be NULL.
+ * The multipliers are NaN until there is an estimate. */
 int zetaopt_best(zetaopt_session* session, double* x, double* objective, double* constraints,
                  double* multipliers);
 int64_t zetaopt_evaluations(const zetaopt_session* session);

@@ -7,6 +7,7 @@
 //   const Result& result = optimizer->result();
 //
 // The same problem and answers always give the same requests. An Optimizer is not thread-safe.
+// For a large problem it keeps up to three threads of its own, on which no result depends.
 
 #ifndef ZETAOPT_OPTIMIZER_H_
 #define ZETAOPT_OPTIMIZER_H_
@@ -35,6 +36,14 @@ struct RunFacts {
   std::optional<Design> best;
 };
 
+// What decides how much memory a problem takes.
+struct ProblemSize {
+  int64_t variables = 0;
+  int64_t constraints = 0;
+  DerivativeForm derivative_form = DerivativeForm::kJacobian;
+  bool has_shape = false;
+};
+
 class Optimizer {
  public:
   // Changes whenever a release would answer the same history with other designs, or saves its state
@@ -53,8 +62,9 @@ class Optimizer {
   // and then starts afresh from the best design.
   static absl::StatusOr<Optimizer> WarmStart(Problem problem, RunFacts facts);
 
-  // An upper estimate of the bytes that an optimizer of this size holds, Jacobians aside.
-  static int64_t EstimateMemory(int64_t variables, int64_t constraints);
+  // An upper estimate of the bytes that an optimizer holds between calls, its problem and the
+  // Jacobians that it is given aside.
+  static int64_t EstimateMemory(const ProblemSize& size);
 
   // The budget of a problem that sets none.
   static int64_t DefaultMaxEvaluations(Method method);

@@ -6,6 +6,7 @@
 
 #include "core/methods/model/assessment.h"
 #include "core/methods/model/pricing.h"
+#include "core/methods/model/secant_hessian.h"
 #include "core/methods/model/step_planner.h"
 #include "core/methods/parts/feasibility.h"
 #include "core/methods/parts/patience.h"
@@ -15,11 +16,16 @@
 namespace zetaopt {
 namespace {
 
-std::unique_ptr<LocalModel> ModelFor(const StandardProblem& problem) {
+// How many responses of so many variables may each have a full Hessian.
+Index MostFullHessians(Index variables) {
   constexpr Index kMostVariables = 100;
-  constexpr Index kMostHessianEntries = 1'000'000;
+  constexpr Index kMostEntries = 1'000'000;
+  return variables <= kMostVariables ? kMostEntries / std::max<Index>(1, variables * variables) : 0;
+}
+
+std::unique_ptr<LocalModel> ModelFor(const StandardProblem& problem) {
   const Index n = problem.variables();
-  const bool is_small = n <= kMostVariables && (problem.rows() + 1) * n * n <= kMostHessianEntries;
+  const bool is_small = problem.rows() + 1 <= MostFullHessians(n);
   return (is_small ? MakeFullModel : MakeLimitedModel)(n, problem.rows());
 }
 
@@ -352,6 +358,13 @@ class ModelSearch final : public SearchBase {
 };
 
 }  // namespace
+
+Index MostHessianDoubles(Index variables, Index constraints) {
+  const Index most = MostFullHessians(variables);
+  if (constraints + 1 > most) return 0;
+  // A constraint takes up to two rows.
+  return std::min(most, 2 * constraints + 1) * SecantHessian::MostDoubles(variables);
+}
 
 std::unique_ptr<Search> MakeModelSearch(const StandardProblem& problem) {
   return std::make_unique<ModelSearch>(problem);

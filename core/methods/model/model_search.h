@@ -12,6 +12,9 @@ namespace zetaopt {
 
 std::unique_ptr<Search> MakeModelSearch(const StandardProblem& problem);
 
+// The most memory that its full Hessians take.
+Index MostHessianDoubles(Index variables, Index constraints);
+
 }  // namespace zetaopt
 
 #endif  // ZETAOPT_CORE_METHODS_MODEL_MODEL_SEARCH_H_

@@ -5,6 +5,12 @@
 
 namespace zetaopt {
 
+Index SecantHessian::MostDoubles(Index variables) {
+  // With the spare room of their list, and the allocator's headers.
+  constexpr Index kPerSecant = 2 * sizeof(Secant) / sizeof(double) + 4;
+  return variables * variables + WindowFor(variables) * (2 * variables + kPerSecant);
+}
+
 void SecantHessian::Learn(const Vector& step, const Vector& before, const Vector& after,
                           double rise) {
   if (matrix_.size() == 0) {
@@ -34,7 +40,7 @@ void SecantHessian::Learn(const Vector& step, const Vector& before, const Vector
     secant.change *= 1 + std::clamp(excess / mean, kLeastExcess, kMostExcess);
 
   // Curvature from far behind would linger in the directions that later steps avoid because of it.
-  const size_t window = 2 * (secant.step.array() != 0).count() + 2;
+  const size_t window = WindowFor((secant.step.array() != 0).count());
   secants_.push_back(std::move(secant));
   if (secants_.size() <= window) return Update(secants_.back());
   secants_.erase(secants_.begin());

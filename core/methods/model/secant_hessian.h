@@ -13,6 +13,9 @@ namespace zetaopt {
 
 class SecantHessian {
  public:
+  // The most memory that one takes.
+  static Index MostDoubles(Index variables);
+
   // Empty while the response has shown no curvature.
   const Matrix& matrix() const { return matrix_; }
 
@@ -30,6 +33,9 @@ class SecantHessian {
 
     void Transfer(Archive& archive) { archive(step, change, is_quadratic); }
   };
+
+  // How many secants are kept of a response that depends on so many variables.
+  static Index WindowFor(Index variables) { return 2 * variables + 2; }
 
   void Update(const Secant& secant);
 
