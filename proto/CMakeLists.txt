@@ -28,5 +28,5 @@ target_link_libraries(zetaopt_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
 
 # zetaopt_wire: the codec between the plain structs and those messages.
 zetaopt_library(zetaopt_wire
-  SOURCES wire/codec.cc wire/incoming.cc wire/messages.cc wire/outgoing.cc wire/text.cc
+  SOURCES wire/codec.cc wire/csv.cc wire/incoming.cc wire/messages.cc wire/outgoing.cc wire/text.cc
   PUBLIC_DEPS zetaopt_proto zetaopt_types absl::status absl::statusor absl::strings)

@@ -8,7 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/base/block.h"
-#include "core/run/standard_form.h"
+#include "core/base/problem_entries.h"
 
 namespace zetaopt {
 namespace {
@@ -26,21 +26,13 @@ using Shortlist = absl::InlinedVector<Rank, kMostReports>;
 // Positive where violated.
 BlockVector Excesses(Block block, const Constraints& constraints,
                      const std::vector<double>& values) {
-  const auto part = [&](const std::vector<double>& all) {
-    return Eigen::Map<const Vector>(all.data() + block.begin, block.size);
-  };
-  BlockVector excesses = part(values);
-  if (!constraints.upper.empty()) excesses -= part(constraints.upper);
-  if (!constraints.lower.empty()) {
-    excesses = excesses.cwiseMax(part(constraints.lower) - part(values));
+  BlockVector excesses = Eigen::Map<const Vector>(values.data() + block.begin, block.size);
+  if (constraints.lower.empty() && constraints.upper.empty()) return excesses;
+  for (Index k = 0; k < block.size; ++k) {
+    const auto [lower, upper] = LimitsOf(constraints, block.begin + k);
+    excesses[k] = std::max(excesses[k] - upper, lower - excesses[k]);
   }
   return excesses;
-}
-
-double NearerLimit(const Constraints& constraints, int64_t i, double value) {
-  const double lower = LowerLimit(constraints, i);
-  const double upper = UpperLimit(constraints, i);
-  return value - lower < upper - value ? lower : upper;
 }
 
 void ListActive(Block block, const Constraints& constraints, const Design& design,
@@ -50,7 +42,7 @@ void ListActive(Block block, const Constraints& constraints, const Design& desig
   for (Index k = 0; k < block.size; ++k) {
     const int64_t i = block.begin + k;
     const double excess = excesses[k];
-    const double size = std::max(std::abs(NearerLimit(constraints, i, design.constraints[i])),
+    const double size = std::max(std::abs(LimitsOf(constraints, i).NearerTo(design.constraints[i])),
                                  std::abs(first_excesses[k]));
     if (excess < -kActiveShare * size || excess == -kInfinity) continue;
     const Rank rank{excess <= 0 || design.record.feasible, size > 0 ? -excess / size : 0, i};
@@ -91,11 +83,11 @@ void ReportConstraints(const Constraints& constraints, const Design& design,
   reports.resize(list.size());
   for (size_t k = 0; k < list.size(); ++k) {
     const auto& [holds, slack, i] = list[k];
-    const double limit = NearerLimit(constraints, i, design.constraints[i]);
-    // The name keeps its memory.
+    const double limit = LimitsOf(constraints, i).NearerTo(design.constraints[i]);
+    // A name that was given may be long, and keeps its memory.
     std::string name = std::move(reports[k].name);
     if (constraints.names.empty()) {
-      name = absl::StrCat("g[", i, "]");
+      name = ConstraintName(constraints, i);
     } else {
       name = constraints.names[i];
     }
@@ -103,7 +95,7 @@ void ReportConstraints(const Constraints& constraints, const Design& design,
                   .name = std::move(name),
                   .value = design.constraints[i],
                   .limit = limit,
-                  .is_lower = limit < UpperLimit(constraints, i),
+                  .is_lower = limit < LimitsOf(constraints, i).upper,
                   .multiplier = design.multipliers.empty() ? 0 : design.multipliers[i],
                   .violated = !holds};
   }

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/base/problem_entries.h"
 #include "core/methods/parts/domain.h"
 
 namespace zetaopt {
@@ -32,8 +33,7 @@ void ReadRow(const Jacobian& jacobian, int64_t row, Index variables, RowEntries&
 StandardForm::StandardForm(const Problem& problem, Crew& crew) : problem_(problem), crew_(crew) {
   std::vector<Row> equalities;
   for (int32_t i = 0; i < problem.constraints.count; ++i) {
-    const double lower = LowerLimit(problem.constraints, i);
-    const double upper = UpperLimit(problem.constraints, i);
+    const auto [lower, upper] = LimitsOf(problem.constraints, i);
     if (lower == upper) {
       equalities.push_back({i, 1, upper});
       continue;

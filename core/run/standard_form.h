@@ -12,14 +12,6 @@
 
 namespace zetaopt {
 
-inline double LowerLimit(const Constraints& constraints, int64_t i) {
-  return constraints.lower.empty() ? -kInfinity : constraints.lower[i];
-}
-
-inline double UpperLimit(const Constraints& constraints, int64_t i) {
-  return constraints.upper.empty() ? 0 : constraints.upper[i];
-}
-
 class StandardForm {
  public:
   // `problem` must be valid, and both must outlive this.

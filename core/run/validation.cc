@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/linear_algebra.h"
+#include "core/base/problem_entries.h"
 #include "core/base/status.h"
 
 namespace zetaopt {
@@ -45,7 +46,7 @@ absl::Status CheckFinite(const std::string& field, const std::vector<double>& va
 // Checks the optional arrays of `Variables` or `Constraints`.
 template <typename Group>
 absl::Status CheckRanges(const std::string& field, const Group& group, int64_t count,
-                         double default_upper, const char* member) {
+                         Interval (*range_of)(const Group&, size_t), const char* member) {
   for (const auto& [name, size] : {std::pair{".lower", group.lower.size()},
                                    {".upper", group.upper.size()},
                                    {".names", group.names.size()}}) {
@@ -53,8 +54,7 @@ absl::Status CheckRanges(const std::string& field, const Group& group, int64_t c
   }
   if (group.lower.empty() && group.upper.empty()) return absl::OkStatus();
   for (int64_t i = 0; i < count; ++i) {
-    const double lower = group.lower.empty() ? -kInfinity : group.lower[i];
-    const double upper = group.upper.empty() ? default_upper : group.upper[i];
+    const auto [lower, upper] = range_of(group, i);
     if (!(lower < kInfinity)) {
       return Invalid(field, ".lower[", i, "] is ", lower, ", but must be a number or -inf");
     }
@@ -184,8 +184,9 @@ absl::Status ValidateProblem(const Problem& problem) {
   Crew alone(1);
   ZETAOPT_CORE_TRY(
       CheckFinite("variables.start", problem.variables.start, variables, "variable", alone));
-  ZETAOPT_CORE_TRY(CheckRanges("variables", problem.variables, variables, kInfinity, "variable"));
-  ZETAOPT_CORE_TRY(CheckRanges("constraints", problem.constraints, constraints, 0, "constraint"));
+  ZETAOPT_CORE_TRY(CheckRanges("variables", problem.variables, variables, BoundsOf, "variable"));
+  ZETAOPT_CORE_TRY(
+      CheckRanges("constraints", problem.constraints, constraints, LimitsOf, "constraint"));
   return CheckOptions(problem.options);
 }
 

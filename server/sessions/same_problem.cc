@@ -1,9 +1,9 @@
 #include "server/sessions/same_problem.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/problem_entries.h"
 
 namespace zetaopt::server {
 namespace {
@@ -16,13 +16,29 @@ class Comparison {
     if (!first_ && !(a == b)) first_ = name;
   }
 
-  // `absent` stands for the elements of an array that is left out.
   template <typename T>
-  void Array(const char* name, const std::vector<T>& a, const std::vector<T>& b, T absent = {}) {
+  void Array(const char* name, const std::vector<T>& a, const std::vector<T>& b) {
     for (size_t i = 0; !first_ && i < std::max(a.size(), b.size()); ++i) {
-      if ((i < a.size() ? a[i] : absent) != (i < b.size() ? b[i] : absent)) {
+      if ((i < a.size() ? a[i] : T()) != (i < b.size() ? b[i] : T())) {
         first_ = absl::StrCat(name, "[", i, "]");
       }
+    }
+  }
+
+  // Compares what the arrays mean, so that a default may be spelt out.
+  template <typename Group>
+  void Ranges(const char* name, const Group& a, const Group& b, size_t count,
+              Interval (*range_of)(const Group&, size_t)) {
+    for (const Group* group : {&a, &b}) {
+      for (const std::vector<double>* ends : {&group->lower, &group->upper}) {
+        if (!ends->empty()) Field(name, ends->size(), count);
+      }
+    }
+    for (size_t i = 0; !first_ && i < count; ++i) {
+      const Interval of_a = range_of(a, i);
+      const Interval of_b = range_of(b, i);
+      if (of_a.lower == of_b.lower && of_a.upper == of_b.upper) continue;
+      first_ = absl::StrCat(name, of_a.lower == of_b.lower ? ".upper[" : ".lower[", i, "]");
     }
   }
 
@@ -35,16 +51,13 @@ class Comparison {
 }  // namespace
 
 std::optional<std::string> FindDifference(const Problem& a, const Problem& b) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   Comparison compare;
   compare.Field("variable_count", a.variables.start.size(), b.variables.start.size());
   compare.Field("constraint_count", a.constraints.count, b.constraints.count);
   compare.Array("variables.start", a.variables.start, b.variables.start);
-  compare.Array("variables.lower", a.variables.lower, b.variables.lower, -kInfinity);
-  compare.Array("variables.upper", a.variables.upper, b.variables.upper, kInfinity);
+  compare.Ranges("variables", a.variables, b.variables, a.variables.start.size(), BoundsOf);
   compare.Array("variables.names", a.variables.names, b.variables.names);
-  compare.Array("constraints.lower", a.constraints.lower, b.constraints.lower, -kInfinity);
-  compare.Array("constraints.upper", a.constraints.upper, b.constraints.upper, 0.0);
+  compare.Ranges("constraints", a.constraints, b.constraints, a.constraints.count, LimitsOf);
   compare.Array("constraints.names", a.constraints.names, b.constraints.names);
   compare.Field("objective", a.objective, b.objective);
   compare.Field("derivative_form", a.derivative_form, b.derivative_form);

@@ -2,31 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <map>
 #include <tuple>
-
-#include "absl/strings/str_cat.h"
 
 namespace zetaopt::server {
 namespace {
 
 using State = TightConstraint::State;
 
-constexpr double kUnbounded = std::numeric_limits<double>::infinity();
-// An interior method comes close to a bound without reaching it. A variable counts as on its bound
-// within this part of its range or, if it has one bound only, of the start's distance from it.
-constexpr double kOnBound = 1e-4;
-
 // A gain of this share of the objective is within the default tolerance.
 constexpr double kNegligibleGain = 1e-6;
 
-double ElementOr(const std::vector<double>& values, size_t index, double fallback) {
-  return values.empty() ? fallback : values[index];
-}
-
 TightConstraint AgainstNearerLimit(size_t index, double value, Interval limits) {
-  const bool lower = value - limits.lower < limits.upper - value;
+  const bool lower = limits.IsNearerToLower(value);
   return {.index = index,
           .value = value,
           .limit = lower ? limits.lower : limits.upper,
@@ -64,23 +52,6 @@ double ShownMultiplier(const TightConstraint& constraint, const v1::Session& ses
 
 }  // namespace
 
-Interval BoundsOf(const Variables& variables, size_t index) {
-  return {ElementOr(variables.lower, index, -kUnbounded),
-          ElementOr(variables.upper, index, kUnbounded)};
-}
-
-Interval LimitsOf(const Constraints& constraints, size_t index) {
-  return {ElementOr(constraints.lower, index, -kUnbounded), ElementOr(constraints.upper, index, 0)};
-}
-
-std::string NameOf(const Variables& variables, size_t index) {
-  return variables.names.empty() ? absl::StrCat("x[", index, "]") : variables.names[index];
-}
-
-std::string NameOf(const Constraints& constraints, size_t index) {
-  return constraints.names.empty() ? absl::StrCat("g[", index, "]") : constraints.names[index];
-}
-
 std::vector<TightConstraint> TightestConstraints(const v1::Session& session,
                                                  const Constraints& constraints,
                                                  const StoredDesign& design, size_t count) {
@@ -114,12 +85,8 @@ VariableSpread SpreadOf(const Variables& variables, const std::vector<double>& x
     const auto [lower, upper] = BoundsOf(variables, i);
     if (lower == upper) continue;
     const double range = upper - lower;
-    const auto is_on = [&](double bound) {
-      const double scale = std::isfinite(range) ? range : std::abs(variables.start[i] - bound);
-      return std::isfinite(bound) && std::abs(x[i] - bound) <= kOnBound * scale;
-    };
-    spread.at_lower += is_on(lower);
-    spread.at_upper += is_on(upper);
+    spread.at_lower += IsOnBound(variables, i, x[i], lower);
+    spread.at_upper += IsOnBound(variables, i, x[i], upper);
     if (!std::isfinite(range)) continue;
     const double bins = spread.histogram.size();
     ++spread

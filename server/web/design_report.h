@@ -9,22 +9,11 @@
 #include <string>
 #include <vector>
 
+#include "core/base/problem_entries.h"
 #include "server/sessions/session_service.h"
 #include "zetaopt/problem.h"
 
 namespace zetaopt::server {
-
-// An end is infinite where there is no bound or limit.
-struct Interval {
-  double lower = 0;
-  double upper = 0;
-};
-
-// These fill in the defaults of a problem's optional arrays.
-Interval BoundsOf(const Variables& variables, size_t index);
-Interval LimitsOf(const Constraints& constraints, size_t index);
-std::string NameOf(const Variables& variables, size_t index);
-std::string NameOf(const Constraints& constraints, size_t index);
 
 struct TightConstraint {
   enum class State { kViolated, kActive, kSlack };

@@ -74,7 +74,7 @@ Json ConstraintRows(const Constraints& constraints, const std::vector<TightConst
   Json rows = Json::array();
   for (const TightConstraint& each : tightest) {
     rows.push_back({{"index", each.index},
-                    {"name", NameOf(constraints, each.index)},
+                    {"name", ConstraintName(constraints, each.index)},
                     {"value", each.value},
                     {"limit", each.limit},
                     {"relation", each.relation},
@@ -91,7 +91,7 @@ Json VariableRows(const Variables& variables, const std::vector<double>& x, size
   for (size_t i = first; i < std::min(x.size(), first + count); ++i) {
     const Interval bounds = BoundsOf(variables, i);
     rows.push_back({{"index", i},
-                    {"name", NameOf(variables, i)},
+                    {"name", VariableName(variables, i)},
                     {"value", x[i]},
                     {"start", variables.start[i]},
                     {"lower", bounds.lower},

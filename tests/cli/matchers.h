@@ -5,19 +5,12 @@
 
 #include <string>
 
-#include "absl/status/statusor.h"
+#include "tests/support/status_matchers.h"
 
 namespace zetaopt::test {
 
-inline absl::Status StatusIn(const absl::Status& status) { return status; }
-
-template <typename T>
-absl::Status StatusIn(const absl::StatusOr<T>& result) {
-  return result.status();
-}
-
 MATCHER_P(FailsWith, text, "fails with a message that has: " + std::string(text)) {
-  const absl::Status status = StatusIn(arg);
+  const absl::Status status = StatusOf(arg);
   *result_listener << status;
   return !status.ok() && status.message().find(text) != std::string::npos;
 }

@@ -36,6 +36,7 @@ TEST(Conversation, ABadProblemIsRefusedByFieldAndIndex) {
       {"constraints.lower[1] is 1, above",
        [](Problem& p) {
          p.constraints.lower = {-1, 1};
+         p.constraints.upper = {0, 0};
        }},
       {"constraints.names has 1", [](Problem& p) { p.constraints.names = {"stress"}; }},
       {"constraints.count is -1", [](Problem& p) { p.constraints.count = -1; }},
@@ -44,13 +45,24 @@ TEST(Conversation, ABadProblemIsRefusedByFieldAndIndex) {
       {"options.tolerance is 0", [](Problem& p) { p.options.tolerance = 0; }},
       {"options.zeta is 1", [](Problem& p) { p.options.zeta = 1; }},
       {"takes no equality", [](Problem& p) {
-         p.constraints.lower = {0, 0}, p.options.method = Method::kMomentum;
+         p.constraints.lower = p.constraints.upper = {0, 0}, p.options.method = Method::kMomentum;
        }}};
   for (const auto& [words, make] : mistakes) {
     Problem problem = ThreeByTwo().problem;
     make(problem);
     ExpectInvalid(Optimizer::Create(problem).status(), words);
   }
+}
+
+TEST(Conversation, ALowerLimitAloneLeavesNoUpperOne) {
+  // The first constraint is x >= 1, and the second, which has no limit, y + 2 <= 0.
+  TestProblem test = FromFormulas(
+      [](const Point& x) {
+        return Point{x[0] * x[0] + x[1] * x[1], x[0], x[1] + 2.0};
+      },
+      {.start = {3, -3}});
+  test.problem.constraints.lower = {1, -kNone};
+  EXPECT_THAT(RunToEnd(test).result.best->x, IsNear({1, -2}, 1e-4));
 }
 
 TEST(Conversation, ABadAnswerChangesNothingAndACorrectedOneIsAccepted) {

@@ -152,7 +152,7 @@ TEST(Paper, WhatItDoesNotCoverIsRefused) {
   EXPECT_THAT(infeasible.message, HasSubstr("use the method `adaptive`"));
 
   Problem problem = test.problem;
-  problem.constraints.lower = {0};
+  problem.constraints.lower = problem.constraints.upper = {0};
   EXPECT_THAT(refusal(problem), HasSubstr("equality"));
   problem = test.problem;
   problem.variables.lower = {0, 5};

@@ -82,6 +82,7 @@ std::vector<TestProblem> EverySearch() {
                                     SteppedCantilever(120)};
   tests.push_back(tests[1]);
   tests.back().problem.constraints.lower = {0, -kNone, -kNone, -kNone};
+  tests.back().problem.constraints.upper.assign(4, 0);
   tests.push_back(tests[1]);
   tests.back().problem.options.method = Method::kMomentum;
   tests.push_back(tests[0]);

@@ -27,7 +27,7 @@ TEST_F(SessionCommands, ListShowExportAndDeleteOnASharedServer) {
   ExpectOptimum(nlohmann::json::parse(OnServer(server, {"show", "wing 3", "--json"}).out));
   EXPECT_EQ(OnServer(server, {"export", "wing 3"}).out, ReadFile(results_ / "history.csv"));
   EXPECT_THAT(Zetaopt("export", {"--design", "1"}).out,
-              HasSubstr("objective,cost,9,\nvariable,x,0,\nvariable,y,-1,\n"));
+              HasSubstr("objective,cost,9,,,\nvariable,x,0,,-5,5\nvariable,y,-1,,-1,5\n"));
   EXPECT_NEAR(Json("export", {"--design", "best"})["multipliers"]["reach"], 1, 0.05);
   EXPECT_EQ(Zetaopt("export", {"--design", "first"}).status, 2);
 

@@ -3,29 +3,19 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "client/cli/output/names.h"
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
-#include "proto/wire/csv_cell.h"
+#include "proto/wire/csv.h"
 
 namespace zetaopt::cli {
 namespace {
 
-std::string NumberCell(const std::optional<double>& value) {
-  return value ? couplers::FormatExact(*value) : "";
-}
-
-std::string NumberCell(const std::vector<double>& values, size_t index) {
-  return index < values.size() ? couplers::FormatExact(values[index]) : "";
-}
-
-void AppendCsvRow(const std::vector<std::string>& cells, std::string& csv) {
-  absl::StrAppend(&csv, absl::StrJoin(cells, ","), "\n");
-}
+using wire::AppendCsvRow;
+using wire::NumberCell;
 
 std::vector<std::string> HistoryHeader(const Problem& problem, bool with_arrays) {
   std::vector<std::string> header = {"evaluation",       "time",       "outcome",    "objective",
@@ -61,7 +51,7 @@ absl::StatusOr<History> FetchHistory(const client::Client& client,
 }
 
 std::string CsvCell(std::string_view text) {
-  return wire::CsvCell(
+  return wire::TextCell(
       couplers::Printable(absl::StrReplaceAll(std::string(text), {{"\n", " | "}})));
 }
 
@@ -103,20 +93,9 @@ std::string HistoryCsv(const Problem& problem, const History& history) {
 }
 
 std::string DesignCsv(const Problem& problem, const Design& design) {
-  std::string csv = "kind,name,value,multiplier\n";
-  AppendCsvRow(
-      {"objective", CsvCell(problem.objective.name), NumberCell(design.record.objective), ""}, csv);
-  for (size_t j = 0; j < design.x.size(); ++j) {
-    AppendCsvRow(
-        {"variable", CsvCell(VariableName(problem.variables, j)), NumberCell(design.x, j), ""},
-        csv);
-  }
-  for (size_t i = 0; i < design.constraints.size(); ++i) {
-    AppendCsvRow({"constraint", CsvCell(ConstraintName(problem.constraints, i)),
-                  NumberCell(design.constraints, i), NumberCell(design.multipliers, i)},
-                 csv);
-  }
-  return csv;
+  return wire::DesignCsv(
+      problem, {design.record.objective, design.x, design.constraints, design.multipliers},
+      CsvCell);
 }
 
 }  // namespace zetaopt::cli

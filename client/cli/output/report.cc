@@ -46,19 +46,15 @@ std::string DescribeObjective(const Objective& objective, const EvaluationRecord
 }
 
 std::string DescribeVariables(const Variables& variables, const std::vector<double>& x) {
-  // An interior method ends beside a bound rather than on it.
-  constexpr double kNear = 1e-3;
   Rows rows = {{"variable", "value", "start", "lower", "upper", ""}};
   for (size_t j = 0; j < std::min(x.size(), kMostShownVariables); ++j) {
     const auto [lower, upper] = BoundsOf(variables, j);
-    const double near =
-        kNear * std::min(upper - lower, std::max(std::abs(x[j]), std::abs(variables.start[j])));
     rows.push_back({VariableName(variables, j), ShownNumber(x[j]), ShownNumber(variables.start[j]),
                     ShownBound(lower), ShownBound(upper),
-                    lower == upper         ? "fixed"
-                    : x[j] - lower <= near ? "at lower bound"
-                    : upper - x[j] <= near ? "at upper bound"
-                                           : ""});
+                    lower == upper                         ? "fixed"
+                    : IsOnBound(variables, j, x[j], lower) ? "at lower bound"
+                    : IsOnBound(variables, j, x[j], upper) ? "at upper bound"
+                                                           : ""});
   }
   std::string text = FormatTable(rows, "lrrrrl");
   if (x.size() > kMostShownVariables)
@@ -79,14 +75,12 @@ std::string DescribeMovement(const std::vector<double>& start, const std::vector
 // which does hold it back. As in the dashboard, a margin counts relative to its limit.
 std::string DescribeTightestConstraint(const Constraints& constraints,
                                        const std::vector<double>& values) {
-  constexpr double kNone = std::numeric_limits<double>::infinity();
   std::string text = "No constraint has a limit.";
-  double least = kNone;
+  double least = std::numeric_limits<double>::infinity();
   for (size_t i = 0; i < values.size(); ++i) {
-    const double lower = constraints.lower.empty() ? -kNone : constraints.lower[i];
-    const double upper = constraints.upper.empty() ? 0 : constraints.upper[i];
-    const bool is_lower = values[i] - lower < upper - values[i];
-    const double limit = is_lower ? lower : upper;
+    const Interval limits = LimitsOf(constraints, i);
+    const bool is_lower = limits.IsNearerToLower(values[i]);
+    const double limit = limits.NearerTo(values[i]);
     if (!std::isfinite(limit)) continue;
     const double margin = std::abs(values[i] - limit) / (limit == 0 ? 1 : std::abs(limit));
     if (margin >= least) continue;
@@ -104,12 +98,9 @@ std::string DescribeActiveConstraints(const std::vector<ConstraintReport>& activ
   Rows rows = {{"constraint", "value", "", "limit", "multiplier", ""}};
   for (const ConstraintReport& report : active) {
     if (rows.size() > kMostShownConstraints) break;
-    const size_t i = report.index;
-    const bool is_equality =
-        i < constraints.lower.size() &&
-        constraints.lower[i] == (constraints.upper.empty() ? 0 : constraints.upper[i]);
+    const auto [lower, upper] = LimitsOf(constraints, report.index);
     rows.push_back({report.name, ShownNumber(report.value),
-                    is_equality       ? "="
+                    lower == upper    ? "="
                     : report.is_lower ? ">="
                                       : "<=",
                     ShownNumber(report.limit), OrDash(report.multiplier, 4),

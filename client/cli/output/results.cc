@@ -2,6 +2,7 @@
 
 #include "client/cli/output/csv.h"
 #include "client/couplers/common/disk.h"
+#include "client/couplers/common/job.h"
 
 namespace zetaopt::cli {
 namespace {
@@ -16,7 +17,9 @@ absl::Status CopySolverFiles(const std::filesystem::path& from, const std::files
     for (const std::filesystem::directory_entry& entry :
          std::filesystem::directory_iterator(from)) {
       const std::filesystem::path name = entry.path().filename();
-      if (name == "differences" || name.extension() == ".receipt" || entry.is_other()) continue;
+      if (name == kDifferencesFolder || name.extension() == couplers::kReceiptExtension ||
+          entry.is_other())
+        continue;
       std::filesystem::copy(entry, partial / name,
                             copy_options::recursive | copy_options::copy_symlinks);
     }
@@ -45,11 +48,9 @@ absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Cl
     written.push_back(folder.path() / "best");
     RETURN_IF_ERROR(CopySolverFiles(source, written.back()));
   }
-  const couplers::StoppedRun run = {
-      .folder = folder.path(),
-      .best = *standing.best,
-      .history = {history.entries.begin(), history.entries.end()},
-      .design = [&](int64_t number) { return client.GetDesign(standing.session.name, number); }};
+  const couplers::StoppedRun run = {.folder = folder.path(),
+                                    .best = *standing.best,
+                                    .history = {history.entries.begin(), history.entries.end()}};
   ASSIGN_OR_RETURN(const std::vector<std::filesystem::path> outputs, coupler.WriteOutputs(run));
   written.insert(written.end(), outputs.begin(), outputs.end());
   return written;

@@ -92,12 +92,6 @@ bool ObjectiveIsOffItsSlope(const std::vector<Stencil>& stencils, double objecti
 
 }  // namespace
 
-Interval BoundsOf(const Variables& variables, size_t j) {
-  constexpr double kNone = std::numeric_limits<double>::infinity();
-  return {variables.lower.empty() ? -kNone : variables.lower[j],
-          variables.upper.empty() ? kNone : variables.upper[j]};
-}
-
 double DifferenceStep(const Variables& variables, const DifferenceOptions& options, size_t j,
                       double x) {
   if (const auto chosen = options.steps.find(VariableName(variables, j));

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/base/problem_entries.h"
 #include "zetaopt/conversation.h"
 #include "zetaopt/problem.h"
 
@@ -48,13 +49,6 @@ using ProbeResults = std::vector<absl::StatusOr<Values>>;
 using SimulateProbes = std::function<absl::StatusOr<ProbeResults>(const std::vector<Probe>&)>;
 
 // The values of a variable that the bounds allow.
-struct Interval {
-  double lower;
-  double upper;
-};
-
-Interval BoundsOf(const Variables& variables, size_t j);
-
 // The step for variable j where its value is x, before the bounds cut it.
 double DifferenceStep(const Variables& variables, const DifferenceOptions& options, size_t j,
                       double x);

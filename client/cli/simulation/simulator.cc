@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/output/names.h"
+#include "client/cli/study/results_folder.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/text.h"
 
@@ -81,7 +82,7 @@ absl::StatusOr<Derivatives> Simulator::Difference(const Site& site,
       Derivatives derivatives,
       FiniteDifferences(study_.coupler->problem().variables, study_.differences,
                         {design, known_values_, site.move}, [&](const std::vector<Probe>& probes) {
-                          return SimulateAll(site, "differences", probes);
+                          return SimulateAll(site, kDifferencesFolder, probes);
                         }));
   RETURN_IF_ERROR(CheckFinite(derivatives));
   if (site.evaluation == 1) WarnOfFlatVariables(derivatives);

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/couplers/common/coupler.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/job.h"
 #include "client/couplers/common/text.h"
@@ -28,7 +29,7 @@ ResultsFolder ResultsFolder::Of(const std::filesystem::path& study, const std::s
 }
 
 std::filesystem::path ResultsFolder::evaluation(int64_t number) const {
-  return path_ / "evaluations" / absl::StrFormat("%04d", number);
+  return path_ / couplers::EvaluationFolder(number);
 }
 
 absl::StatusOr<FileLock> ResultsFolder::Claim(const std::string& command) const {

@@ -11,6 +11,9 @@
 
 namespace zetaopt::cli {
 
+// Within an evaluation's folder, for the runs of its finite differences.
+inline constexpr char kDifferencesFolder[] = "differences";
+
 // What a results folder remembers of its run.
 struct RunRecord {
   // Random. It keeps studies of one file name apart on a shared server.

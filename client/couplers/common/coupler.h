@@ -31,8 +31,6 @@ struct StoppedRun {
   std::filesystem::path folder;
   Design best;
   std::vector<EvaluationRecord> history;
-  // Fetches the design of an evaluation; NotFound if the server has not kept it.
-  std::function<absl::StatusOr<Design>(int64_t evaluation)> design;
 };
 
 // The process may be killed between or during any two calls, and calls for different folders may

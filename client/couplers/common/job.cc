@@ -22,7 +22,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr char kReceiptExtension[] = ".receipt";
 // A shell exits with this plus the number of the signal that ended its command.
 constexpr int kShellSignalBase = 128;
 

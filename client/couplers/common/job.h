@@ -15,6 +15,9 @@
 
 namespace zetaopt::couplers {
 
+// Of the file that marks a job as finished.
+inline constexpr char kReceiptExtension[] = ".receipt";
+
 // Where one design is simulated.
 struct Workspace {
   // The design's own folder, as an absolute path. It exists.

@@ -12,6 +12,7 @@
 #include "absl/strings/str_join.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/status.h"
+#include "proto/wire/utf8.h"
 
 namespace zetaopt::couplers {
 namespace {
@@ -90,18 +91,9 @@ std::string WithPlainLineEnds(std::string_view text) {
 
 // The bytes of the character that starts `text`, or 0 if it is a control character or not UTF-8.
 size_t PrintableCharacterSize(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  if (lead < 0x80) return lead >= 0x20 && lead != 0x7F ? 1 : 0;
-  const size_t size = lead < 0xC2 || lead > 0xF4 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (size == 0 || text.size() < size) return 0;
-  uint32_t code = lead & (0x7F >> size);
-  for (size_t i = 1; i < size; ++i) {
-    if ((text[i] & 0xC0) != 0x80) return 0;
-    code = code << 6 | (text[i] & 0x3F);
-  }
-  // Below these are longer spellings of shorter characters, and the C1 control characters.
-  constexpr uint32_t kLeast[] = {0, 0, 0xA0, 0x800, 0x10000};
-  return code >= kLeast[size] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) ? size : 0;
+  const auto [code, size] = wire::FirstCharacter(text);
+  const bool is_control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+  return is_control ? 0 : size;
 }
 
 // Levenshtein's distance, ignoring case.

@@ -37,7 +37,7 @@ struct Constraints {
   int64_t count = 0;
   // Empty for no lower limits.
   std::vector<double> lower;
-  // Empty for upper limits of zero.
+  // If empty, a constraint that has no lower limit is g <= 0, and the others have no upper limit.
   std::vector<double> upper;
   // Empty for g[0], g[1], ...
   std::vector<std::string> names;

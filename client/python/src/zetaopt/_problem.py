@@ -172,7 +172,7 @@ def _constraint_parts(problem: Problem) -> list[Part]:
     parts = [Part(arrays_pb2.ARRAY_CONSTRAINT_NAMES, pack_names("constraint_names", layout.names))]
     if (lower != -np.inf).any():
         parts.append(Part(arrays_pb2.ARRAY_CONSTRAINT_LOWER, lower))
-    if upper.any():
+    if (upper != default_upper).any():
         parts.append(Part(arrays_pb2.ARRAY_CONSTRAINT_UPPER, upper))
     return parts
 
