@@ -13,6 +13,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "core/base/block.h"
+#include "core/base/huge_pages.h"
 
 namespace zetaopt {
 
@@ -50,7 +51,7 @@ class Crew {
   // `to = from`, for a Vector or a std::vector, and an expression that works entry by entry.
   template <typename Target, typename Source>
   void Assign(Target& to, const Source& from) {
-    to.resize(from.size());
+    ResizeLong(to, from.size());
     Eigen::Map<Vector> all(to.data(), from.size());
     ForEach(from.size(), [&](Block block) { block(all) = block(from); });
   }

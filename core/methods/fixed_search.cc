@@ -54,13 +54,13 @@ class FixedSearch final : public SearchBase {
  public:
   explicit FixedSearch(const StandardProblem& problem)
       : SearchBase(problem),
-        lower_(problem.lower),
-        upper_(problem.upper),
+        lower_(LongVector(problem.lower)),
+        upper_(LongVector(problem.upper)),
         has_bounds_(lower_.maxCoeff() > -kInfinity || upper_.minCoeff() < kInfinity),
         zeta_(problem.options.zeta.value_or(kDefaultFixedZeta)),
         step_(*problem.options.step),
         max_move_(problem.options.max_move.value_or(kInfinity)),
-        direction_(Vector::Zero(problem.variables())) {}
+        direction_(LongVector(Vector::Zero(problem.variables()))) {}
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);

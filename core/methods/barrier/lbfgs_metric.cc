@@ -156,7 +156,7 @@ void LbfgsMetric::Descend(const Vector& u, const Vector& v, double share, Vector
     shares[2 * k] = along / sy_(k, k) - ratios_(k) * alpha;
     shares[2 * k + 1] = gamma_ * alpha;
   }
-  direction.resize(u.size());
+  ResizeLong(direction, u.size());
   crew_.ForEach(u.size(), [&](Block block) {
     alignas(kCacheLine) BlockVector sum = -gamma_ * (block(u) + share * block(v));
     pairs_.AddCombination(block, shares, sum.data());

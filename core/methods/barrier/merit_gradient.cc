@@ -36,11 +36,11 @@ ZETAOPT_VECTOR_CLONES void ScaleAndAdd(Index size, const double* scale, const do
 MeritGradient::MeritGradient(const Domain& domain, Crew& crew)
     : domain_(domain),
       crew_(crew),
-      a_(Vector::Zero(domain.scale().size())),
-      b_(a_),
-      sum_(a_),
+      a_(LongVector(Vector::Zero(domain.scale().size()))),
+      b_(LongVector(a_)),
+      sum_(LongVector(a_)),
       free_(a_.size()),
-      change_(a_.size()) {}
+      change_(LongVector(a_)) {}
 
 MeritGradient::Secant MeritGradient::MoveTo(const Vector& design, const VectorView& a,
                                             const VectorView& b, Shares shares,

@@ -1,12 +1,11 @@
 #include "core/methods/barrier/pair_store.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cstdint>
 #include <new>
 #include <span>
 
+#include "core/base/huge_pages.h"
 #include "core/base/vector_clones.h"
 
 namespace zetaopt {
@@ -105,19 +104,6 @@ ZETAOPT_VECTOR_CLONES void Widen(const float* from, Index size, double* to) {
   for (Index j = 0; j < size; ++j) to[j] = from[j];
 }
 
-// Asks for huge pages, which save a pass most of its address translations.
-float* AllocateEntries(size_t count) {
-  auto* entries = new (kLineAlignment) float[count];
-#ifdef MADV_HUGEPAGE
-  constexpr size_t kHugePage = 2 << 20;
-  void* first = entries;
-  if (size_t bytes = count * sizeof(float); std::align(kHugePage, kHugePage, first, bytes)) {
-    madvise(first, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-  }
-#endif
-  return entries;
-}
-
 }  // namespace
 
 struct PairStore::Stretch {
@@ -133,7 +119,9 @@ void PairStore::Free::operator()(float* entries) const {
 }
 
 PairStore::PairStore(Index length)
-    : length_(length), entries_(AllocateEntries(kColumns * length)) {}
+    : length_(length), entries_(new (kLineAlignment) float[kColumns * length]) {
+ PreferHugePages(entries_.get(), kColumns * length * sizeof(float));
+}
 
 PairStore::Stretch PairStore::StretchAt(Index begin) const {
   return {entries_.get() + begin * kColumns, std::min(kStretch, length_ - begin), oldest_};

@@ -18,7 +18,7 @@ class Stride {
   void Take(const Vector& from, const Vector& direction, double length, const Vector& gradient,
             Vector& to) {
     length_ = length;
-    step_.resize(from.size());
+    ResizeLong(step_, from.size());
     measures_ = crew_.Sum(from.size(), [&](Block block) {
       const Domain::Reach reach =
           domain_.Move(block, from, direction, length, to, &step_[block.begin]);

@@ -63,15 +63,15 @@ ZETAOPT_VECTOR_CLONES void MarkFree(Index size, const double* design, const doub
 }  // namespace
 
 Domain::Domain(const StandardProblem& problem)
-    : lower_(problem.lower),
-      upper_(problem.upper),
-      scale_(problem.variables()),
+    : lower_(LongVector(problem.lower)),
+      upper_(LongVector(problem.upper)),
+      scale_(LongVector(Vector::Zero(problem.variables()))),
       max_move_(problem.options.max_move.value_or(kInfinity)) {
   for (Index j = 0; j < scale_.size(); ++j) {
     const bool is_given = problem.scale.size() > 0 && lower_[j] < upper_[j];
     scale_[j] = is_given ? problem.scale[j] : InferScale(problem.start[j], lower_[j], upper_[j]);
   }
-  inverse_scale_ = (scale_.array() > 0).select(scale_.cwiseInverse(), 0);
+  inverse_scale_ = LongVector((scale_.array() > 0).select(scale_.cwiseInverse(), 0).matrix());
 }
 
 void Domain::Move(const Vector& from, const Vector& step, double length, Vector& to) const {

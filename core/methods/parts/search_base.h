@@ -42,8 +42,8 @@ class SearchBase : public Search {
   explicit SearchBase(const StandardProblem& problem)
       : crew_(*problem.crew),
         tolerance_(ToleranceOf(problem.options)),
-        kept_{.x = problem.start},
-        trial_{.x = problem.start} {}
+        kept_{.x = LongVector(problem.start)},
+        trial_{.x = LongVector(problem.start)} {}
 
   void RecordTrial(double objective, const VectorView& rows) {
     trial_.f = objective;
