@@ -53,7 +53,14 @@ class Crew {
   void Assign(Target& to, const Source& from) {
     ResizeLong(to, from.size());
     Eigen::Map<Vector> all(to.data(), from.size());
-    ForEach(from.size(), [&](Block block) { block(all) = block(from); });
+    ForEach(from.size(), [&](Block block) {
+      if constexpr (requires { from.data(); }) {
+        // The C library's copy need not first read what it overwrites.
+        std::copy_n(from.data() + block.begin, block.size, to.data() + block.begin);
+      } else {
+        block(all) = block(from);
+      }
+    });
   }
 
   template <typename Entries>

@@ -16,39 +16,43 @@ namespace {
 constexpr double kDefaultFixedZeta = 0.98;
 constexpr char kUseAdaptive[] = "which the paper does not cover: use the method `adaptive`";
 
-ZETAOPT_VECTOR_CLONES void AddBarrierOfBounds(Index size, const double* of_rows, const double* x,
-                                              const double* lower, const double* upper, double* b) {
-#pragma omp simd
-  for (Index j = 0; j < size; ++j)
-    b[j] = of_rows[j] + 1 / (upper[j] - x[j]) - 1 / (x[j] - lower[j]);
+// Returns the largest of the bounds' weights, which is one over the least distance to a bound.
+ZETAOPT_VECTOR_CLONES double AddBarrierOfBounds(Index size, const double* of_rows, const double* x,
+                                                const double* lower, const double* upper,
+                                                double* b) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (Index j = 0; j < size; ++j) {
+    const double of_upper = 1 / (upper[j] - x[j]);
+    const double of_lower = 1 / (x[j] - lower[j]);
+    b[j] = of_rows[j] + of_upper - of_lower;
+    largest = Larger(largest, Larger(of_upper, of_lower));
+  }
+  return largest;
 }
 
-struct Landing {
-  // In the max norm.
+// Returns the largest move.
+ZETAOPT_VECTOR_CLONES double Advance(Index size, const double* from, double factor,
+                                     const double* direction, double* to) {
   double move = 0;
-  // How many variables are on or beyond a bound.
-  Index outside = 0;
-
-  void operator+=(const Landing& other) {
-    move = std::max(move, other.move);
-    outside += other.outside;
-  }
-};
-
-ZETAOPT_VECTOR_CLONES Landing Advance(Index size, const double* from, double factor,
-                                      const double* direction, const double* lower,
-                                      const double* upper, double* to) {
-  double move = 0;
-  Index outside = 0;
-#pragma omp simd reduction(max : move) reduction(+ : outside)
+#pragma omp simd reduction(max : move)
   for (Index j = 0; j < size; ++j) {
     const double x = from[j] + factor * direction[j];
     move = Larger(move, std::abs(x - from[j]));
-    outside += (x <= lower[j]) | (x >= upper[j]);
     to[j] = x;
   }
-  return {move, outside};
+  return move;
 }
+
+struct Bearings {
+  GradientPair pair;
+  Largest bound_weight;
+
+  void operator+=(const Bearings& other) {
+    pair += other.pair;
+    bound_weight += other.bound_weight;
+  }
+};
 
 class FixedSearch final : public SearchBase {
  public:
@@ -105,7 +109,7 @@ class FixedSearch final : public SearchBase {
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(direction_, norm_, length_, largest_move_, centrality_);
+    archive(direction_, norm_, length_, largest_move_, bound_weight_, centrality_);
   }
 
  private:
@@ -116,13 +120,15 @@ class FixedSearch final : public SearchBase {
 
   // Sets the direction from a and the rows' part of b, to which the bounds add theirs.
   GradientPair Steer(const VectorView& a, const VectorView& of_rows) {
-    const GradientPair pair = crew_.Sum(a.size(), [&](Block block) {
-      if (!has_bounds_) return GradientPair::Euclidean(block(a), block(of_rows));
+    const Bearings bearings = crew_.Sum(a.size(), [&](Block block) -> Bearings {
+      if (!has_bounds_) return {GradientPair::Euclidean(block(a), block(of_rows))};
       const Index j = block.begin;
-      AddBarrierOfBounds(block.size, of_rows.data() + j, &kept_.x[j], &lower_[j], &upper_[j],
-                         &direction_[j]);
-      return GradientPair::Euclidean(block(a), block(direction_));
+      const double bound_weight = AddBarrierOfBounds(block.size, of_rows.data() + j, &kept_.x[j],
+                                                     &lower_[j], &upper_[j], &direction_[j]);
+      return {GradientPair::Euclidean(block(a), block(direction_)), {bound_weight}};
     });
+    const GradientPair& pair = bearings.pair;
+    bound_weight_ = bearings.bound_weight.value;
     const VectorView b = has_bounds_ ? VectorView(direction_) : of_rows;
     norm_ = std::sqrt(crew_.Sum(a.size(), [&](Block block) {
       block(direction_) = ZetaDirection(block(a), block(b), pair, zeta_);
@@ -132,13 +138,16 @@ class FixedSearch final : public SearchBase {
   }
 
   void Propose() {
-    const Landing landing = crew_.Sum(direction_.size(), [&](Block block) {
+    const auto advance = [&](Block block) {
       const Index j = block.begin;
-      return Advance(block.size, &kept_.x[j], length_ / norm_, &direction_[j], &lower_[j],
-                     &upper_[j], &trial_.x[j]);
-    });
-    largest_move_ = landing.move;
-    if (landing.outside > 0) StopAtBoundary();
+      return Largest{
+          Advance(block.size, &kept_.x[j], length_ / norm_, &direction_[j], &trial_.x[j])};
+    };
+    largest_move_ = crew_.Sum(direction_.size(), advance).value;
+    // A move of less than half the way to the nearest bound needs no pass over the bounds.
+    if (2 * largest_move_ * bound_weight_ < 1) return;
+    if (has_bounds_ && (trial_.x - lower_).cwiseMin(upper_ - trial_.x).minCoeff() <= 0)
+      StopAtBoundary();
   }
 
   // By the paper's Theorem 5, a trajectory meets the boundary with cos(theta) <= -zeta. A finite
@@ -168,6 +177,8 @@ class FixedSearch final : public SearchBase {
   double norm_ = 0;
   double length_ = 0;
   double largest_move_ = 0;
+  // At the kept design.
+  double bound_weight_ = 0;
   double centrality_ = 0;
 
   // Scratch space.

@@ -62,6 +62,16 @@ TEST(Paper, TheSvdDirection16IsParallelTo20) {
   }
 }
 
+TEST(Paper, AStepThatWouldCrossABoundEndsTheRunUnsimulated) {
+  TestProblem test = FromFormulas([](const Point& x) { return Point{x[0] + x[1]}; },
+                                  {.start = {5, 50}, .lower = {0, 0}});
+  test.problem.options = {.method = Method::kFixed, .zeta = 0.1, .step = 1};
+  const Trace trace = RunToEnd(test);
+  EXPECT_NE(trace.result.status, RunStatus::kLimit);
+  EXPECT_GT(trace.designs.back()[0], 0);
+  EXPECT_LT(trace.designs.back()[0], 1);
+}
+
 TEST(Paper, Theorem5HoldsAtTheBoundary) {
   for (const double zeta : {0.5, 0.9, 0.99}) {
     const Result result = RunToEnd(AboveALine({20, 10.5}, zeta, 5e-3)).result;

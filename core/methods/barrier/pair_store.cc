@@ -120,7 +120,7 @@ void PairStore::Free::operator()(float* entries) const {
 
 PairStore::PairStore(Index length)
     : length_(length), entries_(new (kLineAlignment) float[kColumns * length]) {
- PreferHugePages(entries_.get(), kColumns * length * sizeof(float));
+  PreferHugePages(entries_.get(), kColumns * length * sizeof(float));
 }
 
 PairStore::Stretch PairStore::StretchAt(Index begin) const {
