@@ -29,10 +29,16 @@ inline void ResizeLong(Vector& vector, Index size) {
   PreferHugePages(vector.data(), size * sizeof(double));
 }
 
-inline void ResizeLong(std::vector<double>& vector, Index size) {
-  if (std::ssize(vector) == size) return;
+template <typename T>
+void ReserveLong(std::vector<T>& vector, Index size) {
   vector.reserve(size);
-  PreferHugePages(vector.data(), size * sizeof(double));
+  PreferHugePages(vector.data(), size * sizeof(T));
+}
+
+template <typename T>
+void ResizeLong(std::vector<T>& vector, Index size) {
+  if (std::ssize(vector) == size) return;
+  ReserveLong(vector, size);
   vector.resize(size);
 }
 

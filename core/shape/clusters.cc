@@ -5,6 +5,8 @@
 #include <span>
 #include <tuple>
 
+#include "core/base/huge_pages.h"
+
 namespace zetaopt::shape {
 namespace {
 
@@ -90,10 +92,11 @@ void AddEarlierNeighbours(std::span<const PlacedNode> nodes, const std::vector<C
 std::optional<Clusters> FindClusters(const NodeField& nodes, double radius,
                                      int64_t max_neighbours) {
   const Index count = (nodes.rows() + kClusterSize - 1) / kClusterSize;
-  std::vector<PlacedNode> placed(nodes.rows());
-  for (int32_t node = 0; node < nodes.rows(); ++node) placed[node] = {nodes.row(node), node};
+  std::vector<PlacedNode> placed;
+  ReserveLong(placed, nodes.rows());
+  for (int32_t node = 0; node < nodes.rows(); ++node) placed.push_back({nodes.row(node), node});
   std::vector<Cell> cells;
-  cells.reserve(2 * count);
+  ReserveLong(cells, 2 * count);
   AddCells(placed, 0, cells);
 
   Clusters clusters;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/huge_pages.h"
 #include "core/base/vector_clones.h"
 #include "core/shape/clusters.h"
 
@@ -157,7 +158,8 @@ ZETAOPT_VECTOR_CLONES void SumNeighbours(Filter kernel, const Clusters& clusters
 class VertexMorphing final : public Smoother {
  public:
   VertexMorphing(const NodeField& nodes, Filter kernel, double radius, Clusters clusters)
-      : kernel_(kernel), clusters_(std::move(clusters)), blocks_(clusters_.count()) {
+      : kernel_(kernel), clusters_(std::move(clusters)) {
+    ResizeLong(blocks_, clusters_.count());
     ForEachCoordinate([&](Index node, int axis, ClusterBlock& block, int lane) {
       block.position[axis][lane] = (nodes(node, axis) - nodes(0, axis)) / radius;
     });

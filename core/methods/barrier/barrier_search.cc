@@ -95,9 +95,12 @@ class BarrierSearch final : public SearchBase {
   // Lengths of scaled steps, in the max norm.
   static constexpr double kFirstRadius = 0.1;
   static constexpr double kProbeLength = 1e-3;
+  static constexpr double kNudgeLength = 1e-9;
   static constexpr double kShortestStep = 1e-14;
   // The most that eta falls by at once. Faster cuts jam the path against the boundary.
   static constexpr double kDeepestCut = 0.15;
+  // A merit is as good as minimized when a step could gain this share of what is at stake.
+  static constexpr double kSettledShare = 0.01;
   static constexpr int kMostIdleTrials = 50;
 
   double MeritScale() const {
@@ -139,19 +142,23 @@ class BarrierSearch final : public SearchBase {
 
   // The paper's eta, unless the start is so near the boundary, or so central, that it says little.
   double FirstEta() const {
+    constexpr double kFirstZeta = 0.9;
+    constexpr double kMostOverBalanced = 10;
     if (gradient_.slope() == 0) return 0;
     const double balanced = merit_.EtaForGap(kept_.g, FirstGain());
-    return std::clamp(GradientPair::Euclidean(gradient_.a(), gradient_.b()).EtaFor(0.9), balanced,
-                      10 * balanced);
+    return std::clamp(GradientPair::Euclidean(gradient_.a(), gradient_.b()).EtaFor(kFirstZeta),
+                      balanced, kMostOverBalanced * balanced);
   }
 
   // A gap far below the tolerance would only make the merit harder to minimize.
   void ChangeEta(double eta) {
-    const double least = merit_.EtaForGap(kept_.g, 0.3 * tolerance_ * measure_.objective_scale());
+    constexpr double kLeastGapShare = 0.3;
+    const double least =
+        merit_.EtaForGap(kept_.g, kLeastGapShare * tolerance_ * measure_.objective_scale());
     merit_.set_eta(std::max(eta, std::min(merit_.eta(), least)));
   }
 
-  // The multiple of b_ in the merit's gradient.
+  // The multiple of b in the merit's gradient.
   double BarrierShare() const { return merit_.is_pure_barrier() ? merit_.eta() : 1; }
 
   MeritGradient::Shares GradientShares() const {
@@ -191,7 +198,7 @@ class BarrierSearch final : public SearchBase {
   // A probe is kept whatever its values: it measures the rows' scales, or gets the adjoint that a
   // change of the merit needs.
   void PlanProbe() {
-    const double length = merit_.restoring() ? kProbeLength : 1e-9;
+    const double length = merit_.restoring() ? kProbeLength : kNudgeLength;
     is_probing_ = true;
     if (direction_.cwiseProduct(domain_.FreeOf(kept_.x, -direction_)).isZero(0)) {
       // Any way that the bounds allow.
@@ -227,7 +234,7 @@ class BarrierSearch final : public SearchBase {
       const double at_stake = !is_closed                   ? gap
                               : merit_.IsFeasible(kept_.g) ? 0
                                                            : merit_.PenaltyCost(kept_.g);
-      at_rest_ = !merit_changed_ && decrement < 0.01 * at_stake;
+      at_rest_ = !merit_changed_ && decrement < kSettledShare * at_stake;
     }
     metric_.Descend(gradient_.sum(), gradient_.b(), BarrierShare() - share, direction_);
     if (BarrierShare() != share) gradient_.Reweigh(GradientShares());
@@ -243,11 +250,12 @@ class BarrierSearch final : public SearchBase {
     constexpr double kCentred = -0.95;
     constexpr double kBoldestZeta = 0.8;
     constexpr double kCautionPerSine = 0.3;
+    constexpr double kOutgrownGaps = 3;
     const double eta = merit_.eta();
     // The objective has outgrown the barrier, and the path crawls along the boundary.
-    if (hit_limit_ && decrement > 3 * gap) return 2 * eta;
+    if (hit_limit_ && decrement > kOutgrownGaps * gap) return 2 * eta;
     // With the bounds holding nearly every variable, the angle between the gradients says nothing.
-    if (decrement * kept_.g.size() < 0.01 * gap) return kDeepestCut * eta;
+    if (decrement * kept_.g.size() < kSettledShare * gap) return kDeepestCut * eta;
     const double cosine = pair.Centrality().value_or(0);
     if (cosine > kCentred || kept_count_ < hold_eta_until_) return eta;
     const double zeta = kBoldestZeta + kCautionPerSine * std::sqrt(1 - cosine * cosine);
@@ -276,22 +284,26 @@ class BarrierSearch final : public SearchBase {
 
   // Of the parabola through the merit's slope and its `change` over the rejected step.
   double FractionToMinimum(double change) const {
+    constexpr double kLeast = 0.1;
+    constexpr double kMost = 0.5;
     const double slope = stride_.slope();
-    return std::clamp(slope < 0 ? -slope / (2 * (change - slope)) : 0, 0.1, 0.5);
+    return std::clamp(slope < 0 ? -slope / (2 * (change - slope)) : 0, kLeast, kMost);
   }
 
   // Half of the way to the first limit, by the secant through the two designs' rows.
   double FractionToLimit() const {
+    constexpr double kLeast = 0.01;
     double fraction = 1;
     for (Index i = 0; i < kept_.g.size(); ++i) {
       if (!merit_.is_in_barrier(i) || trial_.g[i] < 0) continue;
       fraction = std::min(fraction, kept_.g[i] / (kept_.g[i] - trial_.g[i]));
     }
-    return std::max(fraction / 2, 0.01);
+    return std::max(fraction / 2, kLeast);
   }
 
   void Backtrack(double fraction) {
-    const double negligible = 1e-9 * tolerance_ * MeritScale();
+    constexpr double kNegligibleShare = 1e-9;
+    const double negligible = kNegligibleShare * tolerance_ * MeritScale();
     has_backtracked_ = true;
     Propose(fraction * stride_.length());
     if (patience_.is_spent()) return GiveUp();
