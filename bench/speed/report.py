@@ -69,7 +69,9 @@ def print_tables(rounds: list[Round]) -> None:
         label = other.split(": ")[-1]
         print(f"| {name} | {figure(name)} | {label} | {figure(other)} | {ratio(name, other)} |")
     print("\n| Measured | Paper's size | 10 times | Ratio |\n|---|---|---|---|")
-    for name in [*steps, *evaluations, "reload, ms", "server, MB", "server on reload, MB"]:
+    streaming = [f"{name}: streaming" for name in steps if "one core" not in name]
+    of_server = [*evaluations, "reload, ms", "server, MB", "server on reload, MB"]
+    for name in [*steps, *streaming, *of_server]:
         large = f"10x {name}"
         print(f"| {name} | {figure(name)} | {figure(large)} | {ratio(large, name)} |")
 
