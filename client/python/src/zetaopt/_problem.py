@@ -156,10 +156,11 @@ def _limits(field: str, given: Limits, layout: Layout, none: float, default: Flo
         return default
     if not isinstance(given, Mapping):
         return bounds(field, given, (layout.count,), none)
+    limits = default.copy()
     for name, value in given.items():
         place = layout.place(field, name)
-        default[place] = bounds(f"{field}[{name!r}]", value, default[place].shape, none)
-    return default
+        limits[place] = bounds(f"{field}[{name!r}]", value, limits[place].shape, none)
+    return limits
 
 
 def _constraint_parts(problem: Problem) -> list[Part]:
