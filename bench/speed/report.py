@@ -23,7 +23,7 @@ def measure_steps(programs: Path, one_core: bool) -> Round:
     pin = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))] if one_core else []
     command = [*pin, str(programs / "zetaopt-bench-step"), "--benchmark_format=json"]
     prefixes = {variables: prefix for prefix, variables in SIZES.items()}
-    figures = {}
+    figures: Round = {}
     for row in json.loads(subprocess.check_output(command))["benchmarks"]:
         if row.get("error_occurred"):
             sys.exit(f"{row['name']}: {row['error_message']}")
