@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
@@ -22,9 +21,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A shell exits with this plus the number of the signal that ended its command.
-constexpr int kShellSignalBase = 128;
-
 std::string FingerprintOf(const Job& job, const std::vector<fs::path>& programs) {
   std::string parts = Fingerprint(job.command.line);
   for (const fs::path& program : programs) parts += Fingerprint(ReadBytes(program).value_or(""));
@@ -32,6 +28,7 @@ std::string FingerprintOf(const Job& job, const std::vector<fs::path>& programs)
     absl::StrAppend(&parts, Fingerprint(input.path.string()), Fingerprint(input.content));
   }
   for (const fs::path& output : job.outputs) parts += Fingerprint(output.string());
+  if (job.ignore_exit_status) parts += "any exit status";
   return Fingerprint(parts);
 }
 
@@ -39,16 +36,17 @@ std::string FingerprintOf(const Job& job, const std::vector<fs::path>& programs)
 std::vector<std::string> EnvironmentOf(const Workspace& workspace, const Job& job) {
   const char* path = std::getenv("PATH");
   const std::string study = job.command.study_folder.string();
-  std::vector<std::string> entries = {absl::StrCat("PATH=", study, study.empty() ? "" : ":",
-                                                   path == nullptr ? "/usr/bin:/bin" : path),
-                                      absl::StrCat("ZETAOPT_STUDY_DIR=", study),
-                                      absl::StrCat("ZETAOPT_EVALUATION=", workspace.evaluation)};
+  std::map<std::string, std::string> own = job.environment;
+  own["PATH"] =
+      absl::StrCat(study, study.empty() ? "" : ":", path == nullptr ? "/usr/bin:/bin" : path);
+  own["ZETAOPT_STUDY_DIR"] = study;
+  own["ZETAOPT_EVALUATION"] = absl::StrCat(workspace.evaluation);
+  std::vector<std::string> entries;
+  entries.reserve(own.size());
+  for (const auto& [name, value] : own) entries.push_back(absl::StrCat(name, "=", value));
   for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view name(*entry, std::strcspn(*entry, "="));
-    if (name != "PATH" && name != "ZETAOPT_STUDY_DIR" && name != "ZETAOPT_EVALUATION" &&
-        name != "ZETAOPT_TOKEN") {
-      entries.emplace_back(*entry);
-    }
+    const std::string name(*entry, std::strcspn(*entry, "="));
+    if (!own.contains(name) && name != "ZETAOPT_TOKEN") entries.emplace_back(*entry);
   }
   return entries;
 }
@@ -71,20 +69,15 @@ absl::Status PrepareFolder(const fs::path& folder, const Job& job) {
 
 // Whether an earlier run of this very job makes another needless.
 bool IsSettled(Ending ending, const fs::path& folder, const Job& job) {
-  // Whatever killed the earlier process may have killed its solver too: that is not the design's
-  // fault.
-  const auto sent_from_outside = [](int number) {
-    return number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP;
-  };
   switch (ending.kind) {
     case Ending::Kind::kSucceeded:
       return std::all_of(job.outputs.begin(), job.outputs.end(), [&](const fs::path& output) {
         return access((folder / output).c_str(), F_OK) == 0;
       });
     case Ending::Kind::kExited:
-      return !sent_from_outside(ending.code - kShellSignalBase);
     case Ending::Kind::kSignalled:
-      return !sent_from_outside(ending.code);
+      // Whatever killed the earlier process may have killed its solver too.
+      return !ending.WasKilledFromOutside();
     case Ending::Kind::kTimedOut:
       return job.command.time_limit && *job.command.time_limit < ending.code + 1.0;
     case Ending::Kind::kMissingOutput:
@@ -148,7 +141,8 @@ absl::Status RunJob(const Workspace& workspace, const Job& job) {
                                .folder = workspace.folder,
                                .log = workspace.folder / LogNameOf(job.name),
                                .outputs = job.outputs,
-                               .time_limit = job.command.time_limit},
+                               .time_limit = job.command.time_limit,
+                               .ignore_exit_status = job.ignore_exit_status},
                               interrupted));
   workspace.on_solver_run(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());

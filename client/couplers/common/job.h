@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -64,6 +65,10 @@ struct Job {
   // The files that the command must write, relative to the folder. They are removed before it
   // starts, so none can be stale.
   std::vector<std::filesystem::path> outputs;
+  // More variables for the command, by name. They are no part of what identifies the job.
+  std::map<std::string, std::string> environment;
+  // Whether the outputs alone tell if the command succeeded. One that is killed still fails.
+  bool ignore_exit_status = false;
 };
 
 // Writes the inputs and runs the command in a process group of its own, which is ended as a whole

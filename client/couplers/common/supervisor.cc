@@ -83,7 +83,9 @@ class Supervisor {
     WriteReceiptField<int32_t>(kReceipt, offsetof(ReceiptData, process_group), solver_);
 
     Ending ending = AwaitSolver();
-    if (ending.kind == Ending::Kind::kSucceeded) {
+    const bool is_excused = launch_.ignore_exit_status && ending.kind == Ending::Kind::kExited &&
+                            !ending.WasKilledFromOutside();
+    if (ending.kind == Ending::Kind::kSucceeded || is_excused) {
       ending = CheckOutputs(started.st_mtim);
     } else {
       EndProcessGroup();
@@ -201,6 +203,14 @@ class Supervisor {
 };
 
 }  // namespace
+
+bool Ending::WasKilledFromOutside() const {
+  // A shell exits with this plus the number of the signal that ended its command.
+  constexpr int kShellSignalBase = 128;
+  if (kind != Kind::kExited && kind != Kind::kSignalled) return false;
+  const int number = kind == Kind::kExited ? code - kShellSignalBase : code;
+  return number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP;
+}
 
 Receipt::Receipt(std::filesystem::path path, int file) : path_(std::move(path)), file_(file) {}
 

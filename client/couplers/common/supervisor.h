@@ -29,6 +29,9 @@ struct Ending {
   };
   Kind kind = Kind::kNone;
   int32_t code = 0;
+
+  // By a signal that a person, a scheduler or the kernel sends, and so not by the design's fault.
+  bool WasKilledFromOutside() const;
 };
 
 struct Launch {
@@ -40,6 +43,7 @@ struct Launch {
   std::filesystem::path log;
   std::vector<std::filesystem::path> outputs;
   std::optional<double> time_limit;
+  bool ignore_exit_status = false;
 };
 
 class Receipt {
