@@ -41,6 +41,8 @@ SessionInfo ToSessionInfo(const v1::Session& session) {
   }
   info.create_time = ToTime(session.create_time());
   info.update_time = ToTime(session.update_time());
+  info.model = session.model();
+  info.outage = session.outage();
   return info;
 }
 

@@ -46,12 +46,22 @@ absl::StatusOr<Client> Client::Create(ConnectionOptions options) {
 
 absl::StatusOr<Session> Client::Open(const std::string& name, const Problem& problem,
                                      std::optional<int64_t> keep_every) const {
+  return OpenWith(name, problem, {.keep_every = keep_every});
+}
+
+absl::StatusOr<Session> Client::OpenWith(const std::string& name, const Problem& problem,
+                                         const OpenOptions& options) const {
   if (!wire::IsUtf8(name)) return absl::InvalidArgumentError("the session's name is not UTF-8");
+  if (!wire::IsUtf8(options.model)) {
+    return absl::InvalidArgumentError("the model's fingerprint is not UTF-8");
+  }
   const std::string chosen = name.empty() ? UniqueName() : name;
   v1::CreateSessionResponse reply;
   absl::Status status = connection_->Retry([&](std::unique_ptr<Call>& call) {
     auto head = About<v1::CreateSessionRequest>(chosen);
-    if (keep_every) head.set_keep_every(*keep_every);
+    if (options.keep_every) head.set_keep_every(*options.keep_every);
+    head.set_model(options.model);
+    head.set_go_on(options.go_on);
     return Upload(*call->stub().CreateSession(call->context(), &reply), head,
                   wire::Encode(problem, head.mutable_problem()));
   });
@@ -176,7 +186,9 @@ absl::StatusOr<Result> Minimize(const Problem& problem, const Simulation& simula
                                 const MinimizeOptions& options) {
   absl::StatusOr<Client> client = Client::Create(options.connection);
   if (!client.ok()) return client.status();
-  absl::StatusOr<Session> session = client->Open(options.session, problem, options.keep_every);
+  absl::StatusOr<Session> session = client->Open(
+      options.session, problem,
+      {.keep_every = options.keep_every, .model = options.model, .go_on = options.go_on});
   if (!session.ok()) return session.status();
   while (true) {
     absl::StatusOr<const Request*> request = session->Ask();

@@ -59,6 +59,21 @@ struct SessionInfo {
   std::chrono::system_clock::time_point update_time;
   // As http://HOST:PORT, where the server that answered has its dashboard. Only Get() sets it.
   std::string dashboard;
+  // The fingerprint of its simulation model; empty if no client has given one.
+  std::string model;
+  // Whether it is stalled by failures in a row. Opening it again tries the failed designs anew.
+  bool outage = false;
+};
+
+struct OpenOptions {
+  // The server keeps the arrays of the best and of every k-th design only.
+  std::optional<int64_t> keep_every;
+  // A fingerprint of the simulation model, such as a hash of its files: at most 200 bytes. A
+  // session that has another one is not resumed, and one that has none adopts it. Empty: no check.
+  std::string model;
+  // Continues the session from its best design if it has ended, or if the problem has other limits,
+  // bounds or options. The history is kept. A session that can simply be resumed is resumed.
+  bool go_on = false;
 };
 
 // One side of the conversation with the optimizer. Not thread-safe.
@@ -102,11 +117,17 @@ class Client {
   // is Unavailable if no server answers within ConnectionOptions::connect_timeout.
   static absl::StatusOr<Client> Create(ConnectionOptions options = {});
 
-  // Creates a session, or resumes the one of that name: that sets its budget anew and lifts a
-  // cancellation. AlreadyExists if it has another problem. An empty name gets a new, unique one.
-  // With `keep_every`, the server keeps the arrays of the best and of every k-th design only.
+  // Creates a session, or resumes the one of that name: that sets its budget anew, lifts a
+  // cancellation, and tries the designs of an outage anew. AlreadyExists if it has another problem
+  // or model. An empty name gets a new, unique one.
   absl::StatusOr<Session> Open(const std::string& name, const Problem& problem,
                                std::optional<int64_t> keep_every = std::nullopt) const;
+  // A template only so that Open(name, problem, {}) is not ambiguous.
+  template <class = void>
+  absl::StatusOr<Session> Open(const std::string& name, const Problem& problem,
+                               const OpenOptions& options) const {
+    return OpenWith(name, problem, options);
+  }
   // Joins an existing session as it is.
   absl::StatusOr<Session> Attach(const std::string& name) const;
 
@@ -134,6 +155,8 @@ class Client {
 
  private:
   explicit Client(std::shared_ptr<Connection> connection);
+  absl::StatusOr<Session> OpenWith(const std::string& name, const Problem& problem,
+                                   const OpenOptions& options) const;
 
   std::shared_ptr<Connection> connection_;
 };
@@ -145,6 +168,9 @@ struct MinimizeOptions {
   std::optional<int64_t> keep_every;
   // Called after each answer.
   std::function<void(const SessionInfo&)> on_progress;
+  // As in OpenOptions.
+  std::string model;
+  bool go_on = false;
 };
 
 // Computes what a request asks for. A simulation that fails is an Answer with `failure` set. An
