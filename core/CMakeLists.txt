@@ -29,6 +29,8 @@ zetaopt_library(zetaopt_core
     run/optimizer.cc
     run/report.cc
     run/run.cc
+    run/run_failures.cc
+    run/run_state.cc
     run/standard_form.cc
     run/validation.cc
   PUBLIC_DEPS zetaopt_types absl::status absl::statusor

@@ -32,6 +32,11 @@ class Archive {
     (Transfer(members), ...);
   }
 
+  // For a state that is put back into the same objects before they have learnt anything new. It
+  // can then do without the learnt curvature, which is most of its size.
+  void LeaveOutCurvature() { has_curvature_ = false; }
+  bool has_curvature() const { return has_curvature_; }
+
   bool reading() const { return !write_; }
   bool ok() const { return ok_; }
   bool at_end() const { return input_.empty(); }
@@ -126,6 +131,7 @@ class Archive {
   std::function<void(std::string_view)> write_;
   std::string_view input_;
   bool ok_ = true;
+  bool has_curvature_ = true;
 };
 
 }  // namespace zetaopt

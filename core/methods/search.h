@@ -14,6 +14,7 @@
 
 #include "core/base/archive.h"
 #include "core/base/crew.h"
+#include "core/base/interruption.h"
 #include "core/base/linear_algebra.h"
 #include "zetaopt/problem.h"
 #include "zetaopt/result.h"
@@ -32,8 +33,9 @@ struct StandardProblem {
   Index equalities = 0;
   DerivativeForm form = DerivativeForm::kJacobian;
   Options options;
-  // For the passes over long vectors. It outlives the search.
+  // For the passes over long vectors, and for long steps. Both outlive the search.
   Crew* crew = nullptr;
+  Interruption* interruption = nullptr;
 
   Index variables() const { return start.size(); }
   Index rows() const { return inequalities + equalities; }
@@ -73,8 +75,10 @@ struct Stop {
   std::string message;
   // The measure that the message gives, if any.
   std::optional<double> optimality;
+  // See Result::outage.
+  bool outage = false;
 
-  void Transfer(Archive& archive) { archive(status, message, optimality); }
+  void Transfer(Archive& archive) { archive(status, message, optimality, outage); }
 };
 
 // A deterministic state machine. Its first trial is the start, which it keeps unless it stops.
@@ -94,12 +98,15 @@ class Search {
 
   virtual Verdict TakeValues(double objective, const VectorView& rows) = 0;
   virtual Progress TakeDerivatives(const Gradients& gradients) = 0;
-  // The trial's values or derivatives cannot be had: backs off to a new trial, or stops.
-  virtual void TakeFailure() = 0;
+  // The trial's values or derivatives cannot be had: backs off as Shorten() does.
+  virtual void TakeFailure(double fraction) = 0;
   // Replaces a trial that awaits its values by the design that lies this fraction, in (0, 1), of
   // the way to it from the last kept one. The search may stop instead if that step is too short to
   // tell.
   virtual void Shorten(double fraction) = 0;
+
+  // What the history should say of the trial, if it is no ordinary step. It is handed over once.
+  virtual std::string TakeRemark() = 0;
 
   // Covers all that changes after construction.
   virtual void Transfer(Archive& archive) = 0;

@@ -36,22 +36,26 @@ struct StateHeader {
   bool operator==(const StateHeader&) const = default;
 };
 
+absl::Status ValidateBest(const Problem& problem, const std::optional<Design>& best) {
+  const size_t variables = problem.variables.start.size();
+  if (best && (best->x.size() != variables || !best->record.objective ||
+               static_cast<int64_t>(best->constraints.size()) != problem.constraints.count)) {
+    return Invalid("best needs an objective, ", variables, " variables and ",
+                   problem.constraints.count, " constraints");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ValidateFacts(const Problem& problem, const RunFacts& facts) {
   const size_t variables = problem.variables.start.size();
   if (facts.pending.design.size() != variables) {
     return Invalid("pending.design has ", facts.pending.design.size(), " entries, but needs ",
                    variables);
   }
-  if (!facts.best) {
-    if (facts.pending.kind == RequestKind::kValues) return absl::OkStatus();
+  if (!facts.best && facts.pending.kind != RequestKind::kValues) {
     return Invalid("best is missing, though derivatives are pending");
   }
-  if (facts.best->x.size() != variables || !facts.best->record.objective ||
-      static_cast<int64_t>(facts.best->constraints.size()) != problem.constraints.count) {
-    return Invalid("best needs an objective, ", variables, " variables and ",
-                   problem.constraints.count, " constraints");
-  }
-  return absl::OkStatus();
+  return ValidateBest(problem, facts.best);
 }
 
 }  // namespace
@@ -98,6 +102,14 @@ absl::StatusOr<Optimizer> Optimizer::WarmStart(Problem problem, RunFacts facts) 
   return Optimizer(std::move(run));
 }
 
+absl::StatusOr<Optimizer> Optimizer::GoOn(Problem problem, RunFacts facts) {
+  ZETAOPT_CORE_TRY(ValidateProblem(problem));
+  ZETAOPT_CORE_TRY(ValidateBest(problem, facts.best));
+  auto run = std::make_unique<Run>(std::move(problem));
+  ZETAOPT_CORE_TRY(run->GoOn(std::move(facts)));
+  return Optimizer(std::move(run));
+}
+
 int64_t Optimizer::EstimateMemory(const ProblemSize& size) {
   // The metric's pairs, and the working vectors of the run and its search.
   constexpr int64_t kDoublesPerVariable = 48;
@@ -125,12 +137,29 @@ const Request* Optimizer::Ask() const {
 const Request* Optimizer::Peek() const { return run_->pending(); }
 
 absl::StatusOr<EvaluationRecord> Optimizer::Tell(const Answer& answer) {
+  return Tell(answer, nullptr);
+}
+
+absl::StatusOr<EvaluationRecord> Optimizer::Tell(const Answer& answer,
+                                                 const std::function<bool()>& interrupted) {
   const Request* request = Ask();
   if (request == nullptr) {
     return absl::FailedPreconditionError("no request is pending: the run has stopped");
   }
   ZETAOPT_CORE_TRY(ValidateAnswer(problem(), *request, answer, run_->crew()));
-  return run_->Tell(answer);
+  Interruption& interruption = run_->interruption();
+  interruption.Watch(&interrupted);
+  EvaluationRecord record = run_->Tell(answer);
+  interruption.Watch(nullptr);
+  if (interruption.has_come()) return absl::CancelledError("the step was interrupted");
+  return record;
+}
+
+absl::Status Optimizer::RetryAfterOutage() {
+  if (!result().outage) {
+    return absl::FailedPreconditionError("the run was not stopped by failures in a row");
+  }
+  return run_->RetryAfterOutage();
 }
 
 absl::Status Optimizer::SetMaxEvaluations(int64_t max_evaluations) {

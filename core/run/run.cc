@@ -17,23 +17,9 @@ namespace {
 // Noise in the objective can make a design look better each time, so restarts are limited.
 constexpr int kMostRestarts = 3;
 
-void TransferRecord(Archive& archive, EvaluationRecord& r) {
-  archive(r.number, r.outcome, r.reason, r.objective, r.worst_constraint, r.worst_index, r.feasible,
-          r.step, r.centrality, r.zeta, r.optimality);
-}
-
-void TransferDesign(Archive& archive, Design& design) {
-  TransferRecord(archive, design.record);
-  archive(design.x, design.constraints, design.multipliers);
-}
-
-// Transfers whether `value` is set, and returns it.
-template <typename T>
-bool TransferPresence(Archive& archive, std::optional<T>& value) {
-  bool present = value.has_value();
-  archive(present);
-  if (present && !value) value.emplace();
-  return present;
+std::string Joined(std::string first, std::string second) {
+  if (first.empty()) return second;
+  return second.empty() ? first : absl::StrCat(first, "; ", second);
 }
 
 }  // namespace
@@ -44,7 +30,8 @@ Optimizer::Run::Run(Problem problem) : problem_(std::move(problem)), form_(probl
 }
 
 absl::Status Optimizer::Run::StartSearch(const std::vector<double>& start) {
-  const StandardProblem standard = form_.ProblemFrom(start);
+  StandardProblem standard = form_.ProblemFrom(start);
+  standard.interruption = &interruption_;
   absl::StatusOr<std::unique_ptr<Search>> search =
       problem_.shape ? MakeShapeSearch(standard, *problem_.shape, View(problem_.variables.start))
                      : MakeSearch(standard);
@@ -75,6 +62,29 @@ absl::Status Optimizer::Run::Resume(RunFacts facts) {
   return absl::OkStatus();
 }
 
+absl::Status Optimizer::Run::GoOn(RunFacts facts) {
+  request_.number = facts.pending.number;
+  result_.evaluations = facts.evaluations;
+  result_.failures = facts.failures;
+  remark_ = "the run goes on from its best design";
+  std::vector<double> start = facts.best ? facts.best->x : problem_.variables.start;
+  // Refuses what the method cannot take.
+  ZETAOPT_CORE_TRY(StartSearch(start));
+  if (facts.best && form_.ProblemFrom(start).start == View(start)) {
+    Design& best = result_.best.emplace(*std::move(facts.best));
+    first_values_ = Values{*best.record.objective, best.constraints};
+    RecordWorstConstraint(problem_.constraints, best.constraints, best.record);
+    best.record.feasible = best.record.worst_constraint.value_or(0) <= 0;
+    best.multipliers.clear();
+    best_changed_ = true;
+    ResumeFromBest();
+  } else {
+    Restart(std::move(start));
+  }
+  FindNextRequest();
+  return absl::OkStatus();
+}
+
 void Optimizer::Run::Restart(std::vector<double> start) {
   ++restarts_;
   search_start_ = std::move(start);
@@ -85,6 +95,7 @@ void Optimizer::Run::Restart(std::vector<double> start) {
 }
 
 void Optimizer::Run::ResumeFromBest() {
+  failures_ = {};
   latest_ = {.record = result_.best->record, .constraints = result_.best->constraints};
   Restart(result_.best->x);
   search_origin_ = latest_.record.number;
@@ -99,6 +110,7 @@ void Optimizer::Run::ResumeFromBest() {
 }
 
 EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
+  CountFailuresInARow(answer);
   if (request_.kind == RequestKind::kValues) {
     latest_.record = {.number = ++result_.evaluations};
   }
@@ -111,37 +123,27 @@ EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
     if (awaits_derivatives_ && answer.derivatives) TakeDerivatives(*answer.derivatives);
   }
   EvaluationRecord record = latest_.record;
-  if (!search_ && !stop_) ResumeFromBest();
-  if (!stop_ && search_->stop() && BestBeatsLastKept()) Restart(result_.best->x);
-  if (!stop_) stop_ = search_->stop();
-  if (!stop_) IssueRequest();
-  UpdateResult();
+  if (!search_ && !stop_) {
+    remark_ = "restart from the best design, since the optimizer's saved state cannot be used";
+    ResumeFromBest();
+  } else if (!stop_ && search_->stop() && BestBeatsLastKept()) {
+    remark_ = absl::StrCat("restart from evaluation ", result_.best->record.number,
+                           ", which is better than where the search ended");
+    ResumeFromBest();
+  }
+  FindNextRequest();
   return record;
 }
 
-void Optimizer::Run::TakeFailure(const std::string& reason) {
-  ++result_.failures;
-  awaits_derivatives_ = false;
-  latest_.record.outcome = Outcome::kFailed;
-  latest_.record.reason = reason;
-  if (result_.best && result_.best->record.number == latest_.record.number) {
-    result_.best->record = latest_.record;
+void Optimizer::Run::FindNextRequest() {
+  if (!stop_) stop_ = search_->stop();
+  if (!stop_) {
+    if (std::string remark = search_->TakeRemark(); !remark.empty()) {
+      remark_ = Joined(std::move(remark_), std::move(remark));
+    }
+    IssueRequest();
   }
-  const bool is_origin = search_ && latest_.record.number == search_origin_;
-  // Roots and logarithms have a value on their bound, but no slope.
-  std::vector<double> inside = is_origin && result_.best && !problem_.shape
-                                   ? form_.MovedOffBounds(request_.design)
-                                   : request_.design;
-  if (inside != request_.design) {
-    Restart(std::move(inside));
-  } else if (!result_.best || is_origin) {
-    stop_ =
-        Stop{RunStatus::kStalled,
-             absl::StrCat(result_.best ? "The derivatives at the start" : "The first simulation",
-                          " failed, so there is no design to back off to: ", reason)};
-  } else if (search_) {
-    search_->TakeFailure();
-  }
+  UpdateResult();
 }
 
 void Optimizer::Run::RecordValues(const Values& values) {
@@ -157,7 +159,7 @@ void Optimizer::Run::TakeValues(const Values& values) {
   Verdict verdict = search_->TakeValues(form_.sign() * values.objective, rows);
   awaits_derivatives_ = verdict.kept;
   latest_.record.outcome = verdict.kept ? Outcome::kKept : Outcome::kRejected;
-  latest_.record.reason = std::move(verdict.reason);
+  latest_.record.reason = Joined(std::exchange(remark_, {}), std::move(verdict.reason));
   latest_.record.feasible = verdict.feasible;
   latest_.record.step = verdict.step;
   OfferAsBest();
@@ -289,40 +291,8 @@ void Optimizer::Run::UpdateResult() {
     state.message += NameViolations(result_.active_constraints);
   }
   result_.status = state.status;
+  result_.outage = state.outage;
   result_.message = std::move(state.message);
-}
-
-void Optimizer::Run::Transfer(Archive& archive) {
-  archive(search_start_, search_origin_, restarts_, awaits_derivatives_, stop_);
-  archive(request_.number, request_.evaluation, request_.kind, request_.design, request_.weights);
-  archive(result_.evaluations, result_.failures, result_.optimality);
-  TransferDesign(archive, latest_);
-  TransferRecord(archive, last_kept_);
-  if (TransferPresence(archive, result_.best)) TransferDesign(archive, *result_.best);
-  if (TransferPresence(archive, first_values_)) {
-    archive(first_values_->objective, first_values_->constraints);
-  }
-}
-
-void Optimizer::Run::Save(Archive& archive) {
-  Transfer(archive);
-  bool has_search = search_ != nullptr;
-  archive(has_search);
-  if (has_search) search_->Transfer(archive);
-}
-
-absl::Status Optimizer::Run::Load(Archive& archive) {
-  Transfer(archive);
-  bool has_search = false;
-  archive(has_search);
-  if (archive.ok() && has_search) {
-    ZETAOPT_CORE_TRY(StartSearch(search_start_.empty() ? problem_.variables.start : search_start_));
-    search_->Transfer(archive);
-  }
-  if (!archive.ok() || !archive.at_end()) return absl::DataLossError("the saved state is damaged");
-  best_changed_ = result_.best.has_value();
-  UpdateResult();
-  return absl::OkStatus();
 }
 
 }  // namespace zetaopt

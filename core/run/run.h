@@ -16,31 +16,48 @@ namespace zetaopt {
 
 class Optimizer::Run {
  public:
-  // `problem` must be valid. Call Begin(), Resume() or Load() next.
+  // `problem` must be valid. Call Begin(), Resume(), GoOn() or Load() next.
   explicit Run(Problem problem);
 
   absl::Status Begin();
   absl::Status Resume(RunFacts facts);
+  absl::Status GoOn(RunFacts facts);
   absl::Status Load(Archive& archive);
   void Save(Archive& archive);
 
   const Request* pending() const { return stop_ ? nullptr : &request_; }
   Crew& crew() { return crew_; }
+  Interruption& interruption() { return interruption_; }
   const Problem& problem() const { return problem_; }
   const Result& result() const { return result_; }
 
   // `answer` must be valid for the pending request.
   EvaluationRecord Tell(const Answer& answer);
+  absl::Status RetryAfterOutage();
   void SetMaxEvaluations(int64_t max_evaluations);
 
  private:
+  struct FailuresInARow {
+    int count = 0;
+    bool began_with_derivatives = false;
+    // The position and the search as they were when the first of them came.
+    std::string state_before;
+  };
+
   absl::Status StartSearch(const std::vector<double>& start);
+  const std::vector<double>& SearchStart() const {
+    return search_start_.empty() ? problem_.variables.start : search_start_;
+  }
   // Starts a new search, whose first trial is a new evaluation.
   void Restart(std::vector<double> start);
   // Starts a new search, which takes the best design's values and waits for its derivatives.
   void ResumeFromBest();
 
+  // Before an answer is taken. The first failure in a row notes where the run stood.
+  void CountFailuresInARow(const Answer& answer);
   void TakeFailure(const std::string& reason);
+  void LeaveFailedOrigin(const std::string& reason);
+
   void TakeValues(const Values& values);
   void TakeDerivatives(const Derivatives& derivatives);
   // Takes the answer to a request that another release issued.
@@ -49,11 +66,17 @@ class Optimizer::Run {
 
   void OfferAsBest();
   bool BestBeatsLastKept() const;
+  // Issues the search's next request, or takes over its stop.
+  void FindNextRequest();
   void IssueRequest();
   void UpdateResult();
+
+  // The part of Transfer() that RetryAfterOutage() winds back.
+  void TransferPosition(Archive& archive);
   void Transfer(Archive& archive);
 
   Crew crew_;
+  Interruption interruption_;
   Problem problem_;
   StandardForm form_;
   // Null while an inherited request is pending.
@@ -68,6 +91,9 @@ class Optimizer::Run {
   // The evaluation that the search started from, and how often it has been restarted.
   int64_t search_origin_ = 1;
   int restarts_ = 0;
+  // For the history line of the next design.
+  std::string remark_;
+  FailuresInARow failures_;
   std::optional<Stop> stop_;
   Result result_;
   bool best_changed_ = false;

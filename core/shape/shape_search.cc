@@ -83,8 +83,10 @@ class ShapeSearch final : public Search {
     return progress;
   }
 
-  void TakeFailure() override {
-    method_->TakeFailure();
+  std::string TakeRemark() override { return method_->TakeRemark(); }
+
+  void TakeFailure(double fraction) override {
+    method_->TakeFailure(fraction);
     FindSoundTrial();
   }
 
@@ -207,7 +209,8 @@ StandardProblem ControlProblem(const StandardProblem& nodal, double length) {
       .equalities = nodal.equalities,
       .form = nodal.rows() > kMaxFilteredRows ? DerivativeForm::kAdjoint : nodal.form,
       .options = nodal.options,
-      .crew = nodal.crew};
+      .crew = nodal.crew,
+      .interruption = nodal.interruption};
   controls.options.max_move.reset();
   return controls;
 }

@@ -48,7 +48,11 @@ class Optimizer {
  public:
   // Changes whenever a release would answer the same history with other designs, or saves its state
   // in another layout.
-  static constexpr int32_t kAlgorithmVersion = 1;
+  static constexpr int32_t kAlgorithmVersion = 2;
+
+  // So many failures in a row stop a run, with Result::outage. The last of them is a few millionths
+  // of the first one's step away from a design that did not fail, so the design is hardly to blame.
+  static constexpr int kMostFailuresInARow = 6;
 
   // InvalidArgument names the field and index at fault. The first request is for the values at the
   // start, moved onto the bounds.
@@ -61,6 +65,12 @@ class Optimizer {
   // Goes on from a run whose state cannot be restored: it takes the answer to the pending request,
   // and then starts afresh from the best design.
   static absl::StatusOr<Optimizer> WarmStart(Problem problem, RunFacts facts);
+
+  // Goes on from the best design of a stopped or paused run, whose limits, bounds and options may
+  // have differed from those of `problem`. Of `facts.pending` only the number counts: the first
+  // request has the next one. That asks for the best design's derivatives or, if the design lies
+  // outside the new bounds, for the values at the nearest design inside them.
+  static absl::StatusOr<Optimizer> GoOn(Problem problem, RunFacts facts);
 
   // An upper estimate of the bytes that an optimizer holds between calls, its problem and the
   // Jacobians that it is given aside.
@@ -83,6 +93,15 @@ class Optimizer {
   // completes. An error (InvalidArgument, naming field and index; FailedPrecondition if nothing is
   // pending) changes nothing. If the very first simulation fails, the run stops as kStalled.
   absl::StatusOr<EvaluationRecord> Tell(const Answer& answer);
+  // The same, but a long step calls `interrupted` now and then. Once that returns true, the step
+  // ends with Cancelled, and this optimizer must be discarded: restore it, and tell it again.
+  absl::StatusOr<EvaluationRecord> Tell(const Answer& answer,
+                                        const std::function<bool()>& interrupted);
+
+  // Takes up a run that stopped with Result::outage, as if those failures had not happened. The
+  // first request that failed comes again under a new number; a design also counts as a new
+  // evaluation. FailedPrecondition for any other run.
+  absl::Status RetryAfterOutage();
 
   // Sets the budget. A larger one continues a run that stopped at kLimit as if it never had.
   absl::Status SetMaxEvaluations(int64_t max_evaluations);

@@ -29,7 +29,8 @@ enum class Outcome {
 struct EvaluationRecord {
   int64_t number = 0;
   Outcome outcome = Outcome::kKept;
-  // Why the design was rejected or failed.
+  // Why the design was rejected or failed. The first design after a restart or a recovery of the
+  // optimizer says so here, even if it was kept.
   std::string reason;
   // Unset if the simulation failed.
   std::optional<double> objective;
@@ -91,6 +92,9 @@ struct Result {
   std::optional<Design> best;
   // The violated constraints of the best design and then its active ones, at most 100.
   std::vector<ConstraintReport> active_constraints;
+  // Whether the run is kStalled by failures in a row, which may pass: see
+  // Optimizer::RetryAfterOutage().
+  bool outage = false;
 
   bool operator==(const Result&) const = default;
 };

@@ -86,9 +86,10 @@ class BarrierSearch final : public SearchBase {
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(merit_, metric_, measure_, gradient_, direction_, stride_, radius_, curvature_,
-            optimality_, kept_count_, patience_, has_backtracked_, hit_limit_, is_hemmed_in_,
-            merit_changed_, at_rest_, gives_up_, is_probing_, jammed_at_, hold_eta_until_);
+    if (archive.has_curvature()) archive(metric_);
+    archive(merit_, measure_, gradient_, direction_, stride_, radius_, curvature_, optimality_,
+            kept_count_, patience_, has_backtracked_, hit_limit_, is_hemmed_in_, merit_changed_,
+            at_rest_, gives_up_, is_probing_, jammed_at_, hold_eta_until_);
   }
 
  private:

@@ -33,6 +33,7 @@ class ModelSearch final : public SearchBase {
  public:
   explicit ModelSearch(const StandardProblem& problem)
       : SearchBase(problem),
+        interruption_(*problem.interruption),
         domain_(problem),
         feasibility_(problem),
         model_(ModelFor(problem)),
@@ -114,7 +115,8 @@ class ModelSearch final : public SearchBase {
 
   void Transfer(Archive& archive) override {
     SearchBase::Transfer(archive);
-    archive(*model_, region_, shortfall_, measure_, patience_, row_scales_, doubt_, pricing_, plan_,
+    if (archive.has_curvature()) archive(*model_);
+    archive(region_, shortfall_, measure_, patience_, row_scales_, doubt_, pricing_, plan_,
             previous_, optimality_, forgot_at_, start_curvature_, kept_count_, near_misses_, kicks_,
             is_kick_, may_rise_, is_hemmed_in_, serves_objective_);
   }
@@ -244,7 +246,8 @@ class ModelSearch final : public SearchBase {
   // Plans a step and proposes its trial. False if that is no step at all.
   bool Replan() {
     constexpr double kSlowRestoration = 0.99;
-    StepRequest request{.model = *model_,
+    StepRequest request{.interruption = interruption_,
+                        .model = *model_,
                         .shortfall = shortfall_,
                         .box = region_.StepsFrom(domain_, kept_.x, trial_.x),
                         .doubt = doubt_,
@@ -328,6 +331,7 @@ class ModelSearch final : public SearchBase {
     return Replan();
   }
 
+  Interruption& interruption_;
   const Domain domain_;
   const Feasibility feasibility_;
   const std::unique_ptr<LocalModel> model_;

@@ -104,7 +104,7 @@ class CentralPath {
     multipliers_.head(k_) = duals_.tail(k_);
   }
 
-  QpSolution Follow() {
+  QpSolution Follow(Interruption& interruption) {
     constexpr int kMostMoves = 80;
     // The multipliers of inconsistent rows grow without bound.
     constexpr double kDiverged = 1e11;
@@ -113,6 +113,7 @@ class CentralPath {
     // The share of the first residuals that is left.
     double unresolved = 1;
     for (int moves = 0; moves < kMostMoves && !HasArrived(unresolved); ++moves) {
+      if (interruption.Poll()) break;
       Factorize();
       const Array products = slacks_ * duals_;
       const Move predictor = MoveFor(-products);
@@ -207,9 +208,12 @@ class CentralPath {
 
 }  // namespace
 
-QpSolution SolveQuadraticProgram(const QuadraticProgram& program) {
+QpSolution SolveQuadraticProgram(const QuadraticProgram& program, Interruption& interruption) {
+  if (interruption.Poll()) {
+    return {Vector::Zero(program.lower.size()), Vector::Zero(program.rows.size()), true};
+  }
   const Normalized normalized(program);
-  const QpSolution found = CentralPath(normalized.program).Follow();
+  const QpSolution found = CentralPath(normalized.program).Follow(interruption);
   QpSolution solution{normalized.step_unit * found.step, Vector::Zero(program.rows.size()),
                       found.arrived};
   for (Index k = 0; k < found.multipliers.size(); ++k) {

@@ -3,6 +3,7 @@
 #ifndef ZETAOPT_CORE_METHODS_MODEL_QUADRATIC_PROGRAM_H_
 #define ZETAOPT_CORE_METHODS_MODEL_QUADRATIC_PROGRAM_H_
 
+#include "core/base/interruption.h"
 #include "core/base/linear_algebra.h"
 
 namespace zetaopt {
@@ -44,7 +45,7 @@ struct QpSolution {
 };
 
 // An empty row is ignored.
-QpSolution SolveQuadraticProgram(const QuadraticProgram& program);
+QpSolution SolveQuadraticProgram(const QuadraticProgram& program, Interruption& interruption);
 
 }  // namespace zetaopt
 

@@ -113,7 +113,7 @@ class Planner {
       }
       qp.rows -= next.restores ? LeftAfter(qp, kAsked * closest) : left;
       qp.gap = 0;
-      solution = SolveQuadraticProgram(qp);
+      solution = SolveQuadraticProgram(qp, request_.interruption);
     }
     next.step = d + solution.step;
     next.multipliers = (is_flat ? 0 : 1) * solution.multipliers;
@@ -133,7 +133,7 @@ class Planner {
     const Vector plain_rows = qp.rows;
     qp.rows += (d.squaredNorm() * request_.doubt)
                    .cwiseMin(kWidestShareOfStep * MaxNorm(d) * shortfall_.scales);
-    QpSolution solution = SolveQuadraticProgram(qp);
+    QpSolution solution = SolveQuadraticProgram(qp, request_.interruption);
     solution.arrived &= shortfall_.Size(LeftAfter(qp, solution.step)) <=
                         kLeftOfViolation * MissedBy(qp) + kLeftOfRadius * radius_;
     qp.rows = plain_rows;
@@ -175,7 +175,7 @@ class Planner {
     const Vector nearest = Vector::Zero(variables_).cwiseMax(qp.lower).cwiseMin(qp.upper);
     qp.lower = qp.lower.array().max(nearest.array() - reach);
     qp.upper = qp.upper.array().min(nearest.array() + reach);
-    return SolveQuadraticProgram(qp).step;
+    return SolveQuadraticProgram(qp, request_.interruption).step;
   }
 
   // Unit normals of the rows and bounds that seem active.

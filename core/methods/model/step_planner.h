@@ -9,6 +9,7 @@
 namespace zetaopt {
 
 struct StepRequest {
+  Interruption& interruption;
   const LocalModel& model;
   const Shortfall& shortfall;
   Box box;

@@ -28,10 +28,11 @@ class SearchBase : public Search {
   const Vector& multipliers() const final { return multipliers_; }
   const std::optional<Stop>& stop() const final { return stop_; }
 
-  void TakeFailure() override {
-    constexpr double kAfterFailure = 0.3;
+  std::string TakeRemark() override { return std::exchange(remark_, {}); }
+
+  void TakeFailure(double fraction) override {
     has_failed_ = true;
-    Shorten(kAfterFailure);
+    Shorten(fraction);
   }
 
   void Transfer(Archive& archive) override {
@@ -98,6 +99,8 @@ class SearchBase : public Search {
   Vector weights_;
   Vector multipliers_;
   std::optional<Stop> stop_;
+  // Not saved, for the run takes it after each call.
+  std::string remark_;
 
  private:
   bool has_failed_ = false;
