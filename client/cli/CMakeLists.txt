@@ -5,6 +5,7 @@ zetaopt_library(zetaopt_cli
   SOURCES
     commands/check.cc
     commands/run.cc
+    commands/run_session.cc
     commands/sessions.cc
     interrupt.cc
     output/console.cc
@@ -16,6 +17,7 @@ zetaopt_library(zetaopt_cli
     simulation/gradient_check.cc
     simulation/simulator.cc
     study/file_lock.cc
+    study/model.cc
     study/private_server.cc
     study/results_folder.cc
     study/server_link.cc

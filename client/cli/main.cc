@@ -25,6 +25,7 @@ constexpr char kExamples[] = R"(Examples:
 constexpr char kRunExamples[] = R"(Examples:
   zetaopt run bracket.toml --jobs 4                on a private server; the same command resumes
   zetaopt run bracket.toml --max-evaluations 200   go on with a larger budget
+  zetaopt run bracket.toml --go-on                 go on from the best design with a new limit
   zetaopt run bracket.toml --server opt:50051 --evaluations 1   one design per batch job
 
 The smallest study:
@@ -143,6 +144,12 @@ class CommandLine {
         run->add_flag("--fresh", flags_.fresh, "Move earlier results aside, and start over");
     run->add_flag("--accept-changes", flags_.accept_changes,
                   "Resume although the model's files have changed")
+        ->excludes(fresh);
+    run->add_flag("--go-on", flags_.go_on,
+                  "Continue from the best design, also with other limits, bounds or options")
+        ->excludes(fresh);
+    run->add_flag("--unless-cancelled", flags_.unless_cancelled,
+                  "Leave a cancelled run as it is; for batch jobs")
         ->excludes(fresh);
     AddHttp(run);
     AddConnection(run);

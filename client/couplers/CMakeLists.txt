@@ -6,8 +6,12 @@ pkg_check_modules(COUPLER_XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 zetaopt_library(zetaopt_coupling
   SOURCES
     common/disk.cc
+    common/holder.cc
     common/job.cc
     common/numbers.cc
+    common/processes.cc
+    common/receipt.cc
+    common/scripts.cc
     common/shell.cc
     common/study_parts.cc
     common/study_syntax.cc

@@ -2,8 +2,10 @@ zetaopt_test(cli_test
   SOURCES
     dakota_files_test.cc
     differences_test.cc
+    file_lock_test.cc
     job_test.cc
     picker_test.cc
+    scripts_test.cc
     study_test.cc
     template_test.cc
     text_test.cc

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <future>
 
+#include "client/couplers/common/processes.h"
 #include "client/couplers/common/status.h"
 #include "tests/cli/matchers.h"
 #include "tests/support/files.h"
@@ -34,40 +35,93 @@ class SolverJob : public testing::Test {
 TEST_F(SolverJob, AFinishedJobRunsAgainOnlyIfItChanged) {
   job_.inputs = {{"deck/in", "a"}};
   job_.outputs = {"out"};
-  const std::string line = "cat deck/in >> runs; touch out";
+  const std::string line = "cat deck/in >> $ZETAOPT_STUDY_DIR/runs; touch out";
   ASSERT_TRUE(Run(line).ok());
   ASSERT_TRUE(Run(line).ok());
   job_.inputs[0].content = "b";
   ASSERT_TRUE(Run(line).ok());
-  EXPECT_EQ(ReadFile(folder_ / "runs"), "ab");
+  EXPECT_EQ(ReadFile(study_ / "runs"), "ab");
   std::filesystem::remove(folder_ / "out");
   ASSERT_TRUE(Run(line).ok());
-  EXPECT_EQ(ReadFile(folder_ / "runs"), "abb");
+  EXPECT_EQ(ReadFile(study_ / "runs"), "abb");
 }
 
 TEST_F(SolverJob, AFailureShowsTheEndOfTheLogAndIsRemembered) {
   for (int i = 0; i < 2; ++i) {
-    const absl::Status status =
-        Run("echo >> runs; seq 5000; printf 'no \\033[1mlicence\\n' >&2; exit 3");
+    const absl::Status status = Run(
+        "echo >> $ZETAOPT_STUDY_DIR/runs; seq 5000; printf 'no \\033[1mlicence\\n' >&2; exit 3");
     EXPECT_TRUE(couplers::IsSimulationFailure(status));
     EXPECT_THAT(status, FailsWith("exited with status 3\nsolver.log ends with:\n  4994\n"));
     EXPECT_THAT(status, FailsWith("  5000\n  no \\x1b[1mlicence"));
   }
-  EXPECT_EQ(ReadFile(folder_ / "runs"), "\n");
+  EXPECT_EQ(ReadFile(study_ / "runs"), "\n");
   EXPECT_THAT(Run("ulimit -c 0; kill -SEGV $$"), FailsWith("crashed with signal 11"));
 }
 
 TEST_F(SolverJob, AKilledSolverIsNotAFinishedOne) {
   for (int i = 0; i < 2; ++i)
-    EXPECT_THAT(Run("echo >> runs; kill -KILL $$"), FailsWith("signal 9"));
-  EXPECT_EQ(ReadFile(folder_ / "runs"), "\n\n");
+    EXPECT_THAT(Run("echo >> $ZETAOPT_STUDY_DIR/runs; kill -KILL $$"), FailsWith("signal 9"));
+  EXPECT_EQ(ReadFile(study_ / "runs"), "\n\n");
 }
 
 TEST_F(SolverJob, OldOutputIsNeverRead) {
   job_.outputs = {"out"};
+  job_.command.output_wait = 0.1;
   WriteFile(folder_ / "out", "1");
   EXPECT_THAT(Run("true"), FailsWith("did not write out"));
   EXPECT_THAT(Run("touch -d 2001-01-01 out"), FailsWith("left a stale out"));
+}
+
+TEST_F(SolverJob, ALateOutputIsAwaitedUntilItIsWhole) {
+  job_.outputs = {"results/out"};
+  job_.command.output_wait = 100;
+  ASSERT_TRUE(
+      Run("(sleep 1; mkdir results; (printf 1; sleep 1.5; printf 25) > results/out) &").ok());
+  EXPECT_EQ(ReadFile(folder_ / "results/out"), "125");
+}
+
+TEST_F(SolverJob, TheExitStatusMayBeIgnoredButNotAKill) {
+  job_.outputs = {"out"};
+  job_.environment = {{"STATUS", "255"}};
+  job_.ignore_exit_status = true;
+  EXPECT_TRUE(Run("echo $STATUS > out; exit $STATUS").ok());
+  EXPECT_EQ(ReadFile(folder_ / "out"), "255\n");
+  EXPECT_THAT(Run("touch out; exit 137"), FailsWith("status 137"));
+}
+
+TEST_F(SolverJob, ASecondAttemptFindsNothingOfTheFirstButAllOfEarlierJobs) {
+  workspace_.subfolders = {"differences"};
+  ASSERT_TRUE(Run("touch displacements").ok());
+  job_.name = "adjoint";
+  const std::string line = "mkdir job.lck || exit 1; mkdir -p differences; kill -TERM $$";
+  for (int i = 0; i < 2; ++i) EXPECT_THAT(Run(line), FailsWith("signal 15"));
+  ASSERT_TRUE(Run("test -e displacements -a -e differences -a -e solver.log").ok());
+}
+
+TEST_F(SolverJob, AShortReceiptOfTheFirstReleaseStillCounts) {
+  const std::string line = "mkdir job.lck && echo >> $ZETAOPT_STUDY_DIR/runs";
+  ASSERT_TRUE(Run(line).ok());
+  std::filesystem::resize_file(folder_ / ".solver.receipt", 88);
+  ASSERT_TRUE(Run(line).ok());
+  EXPECT_EQ(ReadFile(study_ / "runs"), "\n");
+  ASSERT_TRUE(couplers::ForgetJob(folder_.path(), couplers::kSolverJob).ok());
+  ASSERT_TRUE(Run(line).ok());
+  EXPECT_EQ(ReadFile(study_ / "runs"), "\n\n");
+}
+
+TEST_F(SolverJob, AJobRunsAgainIfAScriptNamedByAnyPathChanged) {
+  for (const std::string status : {"3", "4"}) {
+    WriteFile(study_ / "solve.sh", "exit " + status);
+    EXPECT_THAT(Run("sh $ZETAOPT_STUDY_DIR/solve.sh"), FailsWith("status " + status));
+  }
+}
+
+TEST_F(SolverJob, AFailedJobLeavesNoProcessThoughItLeftItsSession) {
+  EXPECT_THAT(Run("setsid sh -c 'echo $$ > pid.new; mv pid.new pid; exec sleep 300' & "
+                  "until [ -e pid ]; do sleep 0.01; done; exit 1"),
+              FailsWith("status 1"));
+  const auto process = couplers::ReadProcessStat(std::stoi(ReadFile(folder_ / "pid")));
+  EXPECT_TRUE(!process || process->is_zombie);
 }
 
 TEST_F(SolverJob, TheTimeLimitEndsTheWholeProcessGroup) {

@@ -13,19 +13,6 @@ namespace {
 
 class KilledRun : public StudyFolder {
  protected:
-  // The solver in that folder writes its process id to "held", and waits for the file "go".
-  void HoldSolverIn(const std::string& folder) const {
-    SetHook("case $PWD in */" + folder + R"() (
-      cd "$ZETAOPT_STUDY_DIR"; echo $$ > held.new; mv held.new held
-      until [ -e go ]; do sleep 0.02; done) esac)");
-  }
-
-  bool AwaitHeldSolver() const {
-    return WaitUntil([&] { return Exists("held"); });
-  }
-
-  bool HeldSolverLives() const { return kill(std::stoi(ReadFile(folder_ / "held")), 0) == 0; }
-
   void KillRunWhileSolverIsHeld() const {
     Process run(Command("run"));
     ASSERT_TRUE(AwaitHeldSolver());

@@ -77,6 +77,7 @@ awk 'NR == 2 { x = $1 } NR == 3 { y = $1 } NR == 5 { asv = $1 } END {
 }
 
 TEST_F(RunCommand, BacksOffFromFailedEvaluations) {
+  Edit("bowl.toml", "[solver]", "[solver]\noutput_wait = 0");
   SetHook(R"(case $ZETAOPT_EVALUATION in
     2) echo "negative Jacobian"; exit 201 ;;
     3) echo "cost = NaN" > model.out; exit ;;

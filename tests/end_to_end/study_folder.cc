@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "tests/support/wait.h"
 
 namespace zetaopt::test {
 namespace {
@@ -57,6 +58,18 @@ void StudyFolder::UseGradients() const {
   Edit("bowl.toml", "after =", "gradient.after = 'slope'\nafter =");
 }
 
+void StudyFolder::HoldSolverIn(const std::string& folder) const {
+  SetHook("case $PWD in */" + folder + R"() (
+    cd "$ZETAOPT_STUDY_DIR"; echo $$ > held.new; mv held.new held
+    until [ -e go ] || [ ! -e held ]; do sleep 0.02; done) esac)");
+}
+
+bool StudyFolder::AwaitHeldSolver() const {
+  return WaitUntil([&] { return Exists("held"); });
+}
+
+bool StudyFolder::HeldSolverLives() const { return Lives(std::stoi(ReadFile(folder_ / "held"))); }
+
 Arguments StudyFolder::Command(const std::string& command, const Arguments& flags) const {
   Arguments words = {BuiltProgram("zetaopt"), command, folder_ / "bowl.toml"};
   words.insert(words.end(), flags.begin(), flags.end());
@@ -89,6 +102,11 @@ void StudyFolder::ExpectNoRepeats(const std::vector<std::string>& simulations) {
   std::set<std::string> seen;
   for (const std::string& folder : simulations)
     EXPECT_TRUE(seen.insert(folder).second) << folder << " ran twice";
+}
+
+bool Lives(pid_t pid) {
+  const std::string status = ReadFile("/proc/" + std::to_string(pid) + "/status");
+  return !status.empty() && status.find("(zombie)") == std::string::npos;
 }
 
 std::vector<std::string> LinesOf(const std::string& text) {

@@ -31,6 +31,11 @@ class StudyFolder : public testing::Test {
   // Shell code for the solver to run first. It is not one of the model's files.
   void SetHook(const std::string& code) const { WriteFile(folder_ / "hook", code); }
 
+  // The solver in that folder writes its process id to "held", and waits for the file "go".
+  void HoldSolverIn(const std::string& folder) const;
+  bool AwaitHeldSolver() const;
+  bool HeldSolverLives() const;
+
   Arguments Command(const std::string& command, const Arguments& flags = {}) const;
   Finished Zetaopt(const std::string& command, const Arguments& flags = {}) const;
   // Adds --json, and expects that exit status.
@@ -47,6 +52,9 @@ class StudyFolder : public testing::Test {
   const std::filesystem::path folder_ = root_ / "my $study's folder";
   const std::filesystem::path results_ = folder_ / "bowl.results";
 };
+
+// Whether the process exists and is no zombie.
+bool Lives(pid_t pid);
 
 std::vector<std::string> LinesOf(const std::string& text);
 

@@ -66,16 +66,16 @@ std::string Verdict(int64_t wrong, int64_t all, bool supplied, double tolerance)
 Exit CheckCommand(const Flags& flags) {
   ASSIGN_OR_RETURN(Study study, LoadStudy(flags));
   const ResultsFolder folder = ResultsFolder::Of(study.path, flags.results);
-  ASSIGN_OR_RETURN(const FileLock lock, folder.Claim("check"));
+  const Interrupt interrupt;
+  Console console(flags.json);
+  ASSIGN_OR_RETURN(const FileLock lock, folder.Claim("check", console));
   // A check tries the solver as it is today, so nothing of the last one is reused.
   const Site site = {folder.path() / "check"};
-  couplers::StopJobs(site.folder);
+  RETURN_IF_ERROR(couplers::StopJobs(site.folder));
   if (std::error_code error; std::filesystem::remove_all(site.folder, error), error) {
     return couplers::DiskError("remove", site.folder, error.value());
   }
 
-  const Interrupt interrupt;
-  Console console(flags.json);
   Simulator simulator(study, console, interrupt.requested());
   const absl::StatusOr<GradientCheck> check = CheckGradients(study, simulator, site);
   console.SetActivity("");

@@ -41,6 +41,8 @@ struct Flags {
   std::optional<int64_t> evaluations;
   bool fresh = false;
   bool accept_changes = false;
+  bool go_on = false;
+  bool unless_cancelled = false;
 
   double tolerance = 0.01;
 

@@ -60,6 +60,7 @@ Json FromSession(const client::SessionInfo& session) {
           {"owner", session.owner},
           {"status", NameOf(session.status)},
           {"message", session.message},
+          {"outage", session.outage},
           {"objective_name", session.problem.objective.name},
           {"variable_count", session.variable_count},
           {"constraint_count", session.problem.constraints.count},

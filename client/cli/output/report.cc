@@ -203,11 +203,12 @@ void ProgressTable::Add(const client::SessionInfo& session, const client::Histor
                                    "centrality", "time", "remarks"));
   last_ = entry.number;
 
-  std::string remarks = entry.outcome == Outcome::kKept ? "" : NameOf(entry.outcome);
-  if (entry.outcome == Outcome::kFailed) {
-    absl::StrAppend(&remarks, ": ", absl::StrReplaceAll(entry.reason, {{"\n", "\n            "}}));
-  } else if (!entry.feasible) {
-    absl::StrAppend(&remarks, remarks.empty() ? "" : ", ", "violates ",
+  // A kept design has a reason too if the optimizer restarted or recovered there.
+  std::string remarks = absl::StrReplaceAll(entry.reason, {{"\n", "\n            "}});
+  if (entry.outcome != Outcome::kKept)
+    remarks = absl::StrCat(NameOf(entry.outcome), remarks.empty() ? "" : ": ", remarks);
+  if (entry.outcome != Outcome::kFailed && !entry.feasible) {
+    absl::StrAppend(&remarks, remarks.empty() ? "" : "; ", "violates ",
                     couplers::Printable(ConstraintName(constraints_, entry.worst_index)));
   }
   std::string row =

@@ -1,11 +1,14 @@
 #include "client/cli/output/results.h"
 
+#include "absl/strings/str_format.h"
 #include "client/cli/output/csv.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/job.h"
 
 namespace zetaopt::cli {
 namespace {
+
+constexpr char kBestFolder[] = "best";
 
 // Leaves out the finite-difference runs and the receipts.
 absl::Status CopySolverFiles(const std::filesystem::path& from, const std::filesystem::path& to) {
@@ -17,8 +20,8 @@ absl::Status CopySolverFiles(const std::filesystem::path& from, const std::files
     for (const std::filesystem::directory_entry& entry :
          std::filesystem::directory_iterator(from)) {
       const std::filesystem::path name = entry.path().filename();
-      if (name == kDifferencesFolder || name.extension() == couplers::kReceiptExtension ||
-          entry.is_other())
+      if (name == kDifferencesFolder || name == kControlFolder ||
+          name.extension() == couplers::kReceiptExtension || entry.is_other())
         continue;
       std::filesystem::copy(entry, partial / name,
                             copy_options::recursive | copy_options::copy_symlinks);
@@ -45,7 +48,7 @@ absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Cl
   // The design may have been simulated on another machine.
   const std::filesystem::path source = folder.evaluation(standing.best->record.number);
   if (std::error_code ignored; std::filesystem::exists(source, ignored)) {
-    written.push_back(folder.path() / "best");
+    written.push_back(folder.path() / kBestFolder);
     RETURN_IF_ERROR(CopySolverFiles(source, written.back()));
   }
   const couplers::StoppedRun run = {.folder = folder.path(),
@@ -54,6 +57,35 @@ absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Cl
   ASSIGN_OR_RETURN(const std::vector<std::filesystem::path> outputs, coupler.WriteOutputs(run));
   written.insert(written.end(), outputs.begin(), outputs.end());
   return written;
+}
+
+absl::StatusOr<std::optional<std::filesystem::path>> KeepEarlierResults(const ResultsFolder& folder,
+                                                                        int64_t evaluations) {
+  using std::filesystem::copy_options;
+  const std::filesystem::path copy = folder.path() / absl::StrFormat("earlier/%04d", evaluations);
+  const std::filesystem::path partial = copy.string() + ".partial";
+  try {
+    if (!std::filesystem::exists(folder.summary()) || std::filesystem::exists(copy))
+      return std::nullopt;
+    std::filesystem::remove_all(partial);
+    std::filesystem::create_directories(partial);
+    for (const std::filesystem::directory_entry& entry :
+         std::filesystem::directory_iterator(folder.path())) {
+      const std::filesystem::path name = entry.path().filename();
+      // A ParaView series points into the evaluations, and the later one has all of them too.
+      const bool is_result = entry.is_regular_file() && !name.string().starts_with('.') &&
+                             entry.path() != folder.record_file() &&
+                             entry.path() != folder.server_log() && name.extension() != ".pvd";
+      if (is_result || name == kBestFolder) {
+        std::filesystem::copy(entry, partial / name,
+                              copy_options::recursive | copy_options::copy_symlinks);
+      }
+    }
+    std::filesystem::rename(partial, copy);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return couplers::DiskError("copy the results so far to", copy, error.code().value());
+  }
+  return copy;
 }
 
 }  // namespace zetaopt::cli

@@ -2,6 +2,7 @@
 #define ZETAOPT_CLIENT_CLI_OUTPUT_RESULTS_H_
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include "client/cli/output/report.h"
@@ -16,6 +17,11 @@ absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Cl
                                                                 const Standing& standing,
                                                                 const couplers::Coupler& coupler,
                                                                 const ResultsFolder& folder);
+
+// Copies what the last stop wrote to earlier/EVALUATIONS, before a run that goes on replaces it.
+// Returns that folder, unless there was nothing new to copy.
+absl::StatusOr<std::optional<std::filesystem::path>> KeepEarlierResults(const ResultsFolder& folder,
+                                                                        int64_t evaluations);
 
 }  // namespace zetaopt::cli
 

@@ -17,6 +17,8 @@ constexpr char kFailureFile[] = "failure.txt";
 // The ids of finite-difference runs start here, clear of the evaluations' own numbers. Drivers name
 // scratch folders after the id, so runs at the same time must not share one.
 constexpr int64_t kFirstProbeId = 1'000'001;
+// Fewer are common beside a region where the solver fails, and not worth a further simulation.
+constexpr int kProbeFailuresBeforeControl = 4;
 
 bool AllFinite(const std::vector<double>& numbers) {
   return std::all_of(numbers.begin(), numbers.end(),
@@ -64,12 +66,15 @@ absl::StatusOr<Derivatives> Simulator::Differentiate(
   if (!study_.coupler->supplies_derivatives()) return Difference(site, design);
   console_.SetActivity(absl::StrCat("evaluation ", site.evaluation, ", derivatives"));
   Derivatives derivatives;
-  RETURN_IF_ERROR(Perform(site, site.evaluation, [&](const couplers::Workspace& workspace) {
-    if (std::exchange(known_folder_, {}) != site.folder)
-      RETURN_IF_ERROR(EvaluateIn(workspace, design, known_values_));
-    ASSIGN_OR_RETURN(derivatives, study_.coupler->Differentiate(workspace, design, weights));
-    return CheckFinite(derivatives);
-  }));
+  RETURN_IF_ERROR(Perform(
+      site, site.evaluation,
+      [&](const couplers::Workspace& workspace) {
+        if (std::exchange(known_folder_, {}) != site.folder)
+          RETURN_IF_ERROR(EvaluateIn(workspace, design, known_values_));
+        ASSIGN_OR_RETURN(derivatives, study_.coupler->Differentiate(workspace, design, weights));
+        return CheckFinite(derivatives);
+      },
+      couplers::kSolverJob));
   std::error_code ignored;
   std::filesystem::remove(site.folder / kFailureFile, ignored);
   return derivatives;
@@ -78,19 +83,55 @@ absl::StatusOr<Derivatives> Simulator::Differentiate(
 absl::StatusOr<Derivatives> Simulator::Difference(const Site& site,
                                                   std::span<const double> design) {
   if (known_folder_ != site.folder) RETURN_IF_ERROR(Evaluate(site, design).status());
-  ASSIGN_OR_RETURN(
-      Derivatives derivatives,
+
+  // Probes fail for good beside a region where the solver does, or for now in an outage. A control
+  // run tells which, before hundreds of them fail in vain or the optimizer drops a sound design.
+  std::atomic<int> failures_in_a_row = 0;
+  std::atomic<bool> was_controlled = false;
+  const ProbeObserver observer = [&](bool failed) {
+    if (!failed) failures_in_a_row = 0;
+    if (!failed || ++failures_in_a_row != kProbeFailuresBeforeControl) return absl::OkStatus();
+    return was_controlled.exchange(true) ? absl::OkStatus() : RunControl(site, design);
+  };
+  absl::StatusOr<Derivatives> derivatives =
       FiniteDifferences(study_.coupler->problem().variables, study_.differences,
                         {design, known_values_, site.move}, [&](const std::vector<Probe>& probes) {
-                          return SimulateAll(site, kDifferencesFolder, probes);
-                        }));
-  RETURN_IF_ERROR(CheckFinite(derivatives));
-  if (site.evaluation == 1) WarnOfFlatVariables(derivatives);
+                          return RunProbes(site, kDifferencesFolder, probes, observer);
+                        });
+  if (couplers::IsSimulationFailure(derivatives.status()) && !was_controlled)
+    RETURN_IF_ERROR(RunControl(site, design));
+  RETURN_IF_ERROR(derivatives.status());
+  RETURN_IF_ERROR(CheckFinite(*derivatives));
+  if (site.evaluation == 1) WarnOfFlatVariables(*derivatives);
   return derivatives;
+}
+
+absl::Status Simulator::RunControl(const Site& site, std::span<const double> design) {
+  console_.SetActivity(absl::StrCat("evaluation ", site.evaluation, ", control run"));
+  const Site control = {site.folder / kControlFolder, site.evaluation};
+  RETURN_IF_ERROR(couplers::MakeFolder(control.folder));
+  RETURN_IF_ERROR(couplers::ForgetJob(control.folder, couplers::kSolverJob));
+  Values values;
+  absl::Status status = Perform(
+      control, site.evaluation,
+      [&](const couplers::Workspace& workspace) { return EvaluateIn(workspace, design, values); });
+  if (!couplers::IsSimulationFailure(status)) return status;
+  has_found_outage_ = true;
+  return couplers::SimulationFailed(absl::StrCat(
+      "The finite differences of evaluation ", site.evaluation,
+      " fail, and so does that design itself now, though it has succeeded before. A likely cause "
+      "is an outage, such as of a licence server, a queue or a disk. The last failure: ",
+      status.message()));
 }
 
 absl::StatusOr<ProbeResults> Simulator::SimulateAll(const Site& site, const std::string& subfolder,
                                                     const std::vector<Probe>& probes) {
+  return RunProbes(site, subfolder, probes, [](bool) { return absl::OkStatus(); });
+}
+
+absl::StatusOr<ProbeResults> Simulator::RunProbes(const Site& site, const std::string& subfolder,
+                                                  const std::vector<Probe>& probes,
+                                                  const ProbeObserver& observer) {
   const int64_t probes_per_design =
       kProbesPerVariable * study_.coupler->problem().variables.start.size();
   const int64_t first_id = kFirstProbeId + (site.evaluation - 1) * probes_per_design;
@@ -102,13 +143,14 @@ absl::StatusOr<ProbeResults> Simulator::SimulateAll(const Site& site, const std:
       console_.SetActivity(absl::StrCat("evaluation ", site.evaluation, ", difference ", k + 1,
                                         " of ", probes.size()));
       Values values;
-      const absl::Status status =
+      absl::Status status =
           Perform({site.folder / subfolder / probes[k].name, site.evaluation},
                   first_id + probes[k].index, [&](const couplers::Workspace& workspace) {
                     return EvaluateIn(workspace, probes[k].design(), values);
                   });
       results[k] = status.ok() ? absl::StatusOr<Values>(std::move(values)) : status;
-      if (status.ok() || couplers::IsSimulationFailure(status)) continue;
+      if (status.ok() || couplers::IsSimulationFailure(status)) status = observer(!status.ok());
+      if (status.ok()) continue;
       const std::lock_guard lock(mutex_);
       error.Update(status);
       next = probes.size();
@@ -126,36 +168,88 @@ SolverUsage Simulator::usage() const {
   return usage_;
 }
 
-absl::Status Simulator::Perform(const Site& site, int64_t id, const Step& step) {
-  if (interrupted_) return absl::CancelledError("interrupted");
+absl::Status Simulator::Perform(const Site& site, int64_t id, const Step& step,
+                                const std::optional<std::string>& job) {
   RETURN_IF_ERROR(couplers::MakeFolder(site.folder));
-  bool solver_ran = false;
-  const couplers::Workspace workspace = {
-      .folder = site.folder,
-      .evaluation = id,
-      .interrupted = &interrupted_,
-      .note = [&](const std::string& text) { console_.Note(text); },
-      .on_solver_run =
-          [&](double seconds) {
-            const std::lock_guard lock(mutex_);
-            solver_ran = true;
-            ++usage_.runs;
-            usage_.seconds += seconds;
-          }};
-  absl::Status status = step(workspace);
-  // A failure of the first design stops the run, and the user comes back having mended something.
-  // If it was not how the outputs are read, then it was the solver: a licence, say.
-  std::error_code ignored;
-  if (couplers::IsSimulationFailure(status) && site.evaluation == 1 && !solver_ran &&
-      std::filesystem::exists(site.folder / kFailureFile, ignored)) {
-    couplers::ForgetJobs(site.folder);
-    status = step(workspace);
+  // A failure that an earlier process left may be of an outage that is over. It is tried again at
+  // once, and that costs no retry.
+  bool has_doubted = false;
+  for (int64_t retries = 0;;) {
+    if (interrupted_) return absl::CancelledError("interrupted");
+    RETURN_IF_ERROR(CheckModelIsUnchanged());
+    Attempt attempt = TryOnce(site, id, step);
+    if (!attempt.job) attempt.job = job;
+    const bool has_run_here = attempt.job && HasRunHere(site.folder, *attempt.job);
+    if (absl::Status edited = CheckModelIsUnchanged(); !edited.ok()) {
+      // Its result may be of either model, so it must not count even if the edit is undone.
+      if (has_run_here) RETURN_IF_ERROR(couplers::ForgetJob(site.folder, *attempt.job));
+      return edited;
+    }
+    if (!couplers::IsSimulationFailure(attempt.status)) return attempt.status;
+    RETURN_IF_ERROR(couplers::WriteFile(site.folder / kFailureFile,
+                                        couplers::MessageOf(attempt.status) + "\n"));
+    // A design that fails before any solver sees it would fail again.
+    if (!attempt.job || (has_run_here && retries == study_.retries.count)) return attempt.status;
+    if (has_run_here) {
+      RETURN_IF_ERROR(AwaitRetry(site, attempt.status, ++retries));
+    } else if (std::exchange(has_doubted, true)) {
+      return attempt.status;
+    }
+    RETURN_IF_ERROR(couplers::ForgetJob(site.folder, *attempt.job));
   }
-  if (couplers::IsSimulationFailure(status)) {
-    RETURN_IF_ERROR(
-        couplers::WriteFile(site.folder / kFailureFile, couplers::MessageOf(status) + "\n"));
+}
+
+Simulator::Attempt Simulator::TryOnce(const Site& site, int64_t id, const Step& step) {
+  Attempt attempt;
+  attempt.status =
+      step({.folder = site.folder,
+            .evaluation = id,
+            .subfolders = {kDifferencesFolder, kControlFolder},
+            .interrupted = &interrupted_,
+            .note = [&](const std::string& text) { console_.Note(text); },
+            .on_job =
+                [&](const std::string& job, bool is_recalled) {
+                  attempt.job = job;
+                  const std::lock_guard lock(mutex_);
+                  if (std::exchange(latest_evaluation_, site.evaluation) != site.evaluation)
+                    own_jobs_.clear();
+                  if (!is_recalled) own_jobs_.insert(site.folder / job);
+                },
+            .on_solver_run =
+                [&](double seconds) {
+                  const std::lock_guard lock(mutex_);
+                  ++usage_.runs;
+                  usage_.seconds += seconds;
+                }});
+  return attempt;
+}
+
+bool Simulator::HasRunHere(const std::filesystem::path& folder, const std::string& job) const {
+  const std::lock_guard lock(mutex_);
+  return own_jobs_.contains(folder / job);
+}
+
+absl::Status Simulator::AwaitRetry(const Site& site, const absl::Status& failure, int64_t retry) {
+  console_.Note(absl::StrCat("retry ", retry, " of ", study_.retries.count, " in ",
+                             study_.retries.wait, " s, for ", ShownPath(site.folder), ": ",
+                             failure.message()));
+  const auto start = std::chrono::steady_clock::now();
+  while (std::chrono::steady_clock::now() - start <
+         std::chrono::duration<double>(study_.retries.wait)) {
+    if (interrupted_) return absl::CancelledError("interrupted");
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
-  return status;
+  return absl::OkStatus();
+}
+
+absl::Status Simulator::CheckModelIsUnchanged() {
+  const std::lock_guard lock(mutex_);
+  const std::vector<std::string> edits = study_.files.FindEdits();
+  if (edits.empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the model has changed during the run: ", ListOfKeys(edits),
+      "\nNo result of the changed model has been used. Undo the edit and run again, or add --fresh "
+      "to start over.\nIf the same designs still give the same results, add --accept-changes."));
 }
 
 absl::Status Simulator::EvaluateIn(const couplers::Workspace& workspace,

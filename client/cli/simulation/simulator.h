@@ -7,6 +7,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -32,7 +33,8 @@ struct Site {
 };
 
 // Gets values and derivatives from a study's coupler, the latter by finite differences if need be.
-// Errors are as couplers/common/status.h describes.
+// Errors are as couplers/common/status.h describes. A simulation counts as failed only once it has
+// failed in this process, and has used up the study's retries.
 class Simulator {
  public:
   Simulator(Study& study, Console& console, const std::atomic<bool>& interrupted);
@@ -50,10 +52,33 @@ class Simulator {
 
   SolverUsage usage() const;
 
+  // Whether differences have failed and then their design did too, which had succeeded before.
+  bool has_found_outage() const { return has_found_outage_; }
+
  private:
   using Step = std::function<absl::Status(const couplers::Workspace&)>;
 
-  absl::Status Perform(const Site& site, int64_t id, const Step& step);
+  // What came of one call of a Step.
+  struct Attempt {
+    absl::Status status;
+    // The job whose outcome the step saw last, if any.
+    std::optional<std::string> job;
+  };
+
+  // Told whether each probe failed. An error ends them all.
+  using ProbeObserver = std::function<absl::Status(bool failed)>;
+
+  // `job` is one whose outputs the step reads without asking for it.
+  absl::Status Perform(const Site& site, int64_t id, const Step& step,
+                       const std::optional<std::string>& job = std::nullopt);
+  Attempt TryOnce(const Site& site, int64_t id, const Step& step);
+  bool HasRunHere(const std::filesystem::path& folder, const std::string& job) const;
+  absl::Status AwaitRetry(const Site& site, const absl::Status& failure, int64_t retry);
+  absl::Status CheckModelIsUnchanged();
+  absl::StatusOr<ProbeResults> RunProbes(const Site& site, const std::string& subfolder,
+                                         const std::vector<Probe>& probes,
+                                         const ProbeObserver& observer);
+  absl::Status RunControl(const Site& site, std::span<const double> design);
   absl::Status EvaluateIn(const couplers::Workspace& workspace, std::span<const double> design,
                           Values& values) const;
   absl::StatusOr<Derivatives> Difference(const Site& site, std::span<const double> design);
@@ -66,8 +91,14 @@ class Simulator {
   std::filesystem::path known_folder_;
   Values known_values_;
 
+  std::atomic<bool> has_found_outage_ = false;
+
+  // Guards the rest, and Study::files.
   mutable std::mutex mutex_;
   SolverUsage usage_;
+  // FOLDER/NAME of the jobs that this process has run for the latest evaluation.
+  int64_t latest_evaluation_ = 0;
+  std::set<std::filesystem::path> own_jobs_;
 };
 
 }  // namespace zetaopt::cli

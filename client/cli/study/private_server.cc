@@ -83,7 +83,7 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Reach(const Result
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   return absl::DeadlineExceededError("the private server did not get ready; see " +
-                                     server->log().string());
+                                     folder.server_log().string());
 }
 
 PrivateServer::~PrivateServer() {
@@ -108,7 +108,7 @@ absl::StatusOr<bool> PrivateServer::Approach(const std::string& http) {
   } else if (waitpid(pid_, nullptr, WNOHANG) != 0) {
     pid_ = 0;
     return absl::FailedPreconditionError("the private server did not start:\n" +
-                                         couplers::LogTail(log()));
+                                         couplers::LogTail(folder_.server_log()));
   }
   return ReadReadyFile();
 }
@@ -119,7 +119,7 @@ absl::Status PrivateServer::Start(const std::string& http) {
       pid_, SpawnServer({FindServerProgram(), "--listen", "127.0.0.1:0", "--http", http, "--data",
                          folder_.server(), "--ready-file", ready_file(), "--parent",
                          absl::StrCat(getpid()), "--log-level", "warn"},
-                        log()));
+                        folder_.server_log()));
   return absl::OkStatus();
 }
 

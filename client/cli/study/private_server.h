@@ -35,7 +35,6 @@ class PrivateServer {
 
   absl::Status Start(const std::string& http);
   std::filesystem::path ready_file() const { return folder_.path() / ".server.json"; }
-  std::filesystem::path log() const { return folder_.path() / "server.log"; }
 
   ResultsFolder folder_;
   std::optional<FileLock> lock_;

@@ -6,13 +6,13 @@
 #include "absl/strings/str_format.h"
 #include "client/couplers/common/coupler.h"
 #include "client/couplers/common/disk.h"
+#include "client/couplers/common/holder.h"
 #include "client/couplers/common/job.h"
 #include "client/couplers/common/text.h"
 
 namespace zetaopt::cli {
 namespace {
 
-constexpr char kRecordFile[] = "run.json";
 // A process that was just killed needs a moment to let go of its locks.
 constexpr std::chrono::seconds kLockPatience(2);
 
@@ -32,17 +32,24 @@ std::filesystem::path ResultsFolder::evaluation(int64_t number) const {
   return path_ / couplers::EvaluationFolder(number);
 }
 
-absl::StatusOr<FileLock> ResultsFolder::Claim(const std::string& command) const {
+absl::StatusOr<FileLock> ResultsFolder::Claim(const std::string& command, Console& console) const {
   // A run replaces and renames what is in its folder, so that must be nothing of the user's.
   std::error_code error;
-  const auto has = [&](const char* name) { return std::filesystem::exists(path_ / name, error); };
-  if (has(".") && !has(".run.lock") && !has(".check.lock") && !has(kRecordFile) &&
+  const auto has = [&](const std::filesystem::path& name) {
+    return std::filesystem::exists(path_ / name, error);
+  };
+  if (has(".") && !has(".run.lock") && !has(".check.lock") && !has(record_file()) &&
       !std::filesystem::is_empty(path_, error)) {
     return absl::InvalidArgumentError(path_.string() +
                                       " holds other files; give --results a new or empty folder");
   }
   RETURN_IF_ERROR(couplers::MakeFolder(path_));
-  absl::StatusOr<FileLock> lock = FileLock::Take(path_ / ("." + command + ".lock"), kLockPatience);
+  absl::StatusOr<FileLock> lock = FileLock::Take(
+      path_ / ("." + command + ".lock"), kLockPatience, [&](const std::string& holder) {
+        console.Note(absl::StrCat("waiting up to ", couplers::kLease.count(),
+                                  " s for a sign of life from ", holder, ", which was at work in ",
+                                  ShownPath(path_)));
+      });
   if (!absl::IsAlreadyExists(lock.status())) return lock;
   return absl::FailedPreconditionError(
       absl::StrCat("another `zetaopt ", command, "` (", lock.status().message(), ") is at work in ",
@@ -50,17 +57,17 @@ absl::StatusOr<FileLock> ResultsFolder::Claim(const std::string& command) const 
 }
 
 absl::StatusOr<std::optional<RunRecord>> ResultsFolder::ReadRecord() const {
-  const absl::StatusOr<std::string> text = couplers::ReadBytes(path_ / kRecordFile);
+  const absl::StatusOr<std::string> text = couplers::ReadBytes(record_file());
   if (absl::IsNotFound(text.status())) return std::nullopt;
   RETURN_IF_ERROR(text.status());
   try {
     const nlohmann::json json = nlohmann::json::parse(*text);
-    return RunRecord{json.at("id"), json.at("session"), json.at("server"), json.at("model"),
-                     json.at("under_way")};
+    return RunRecord{json.at("id"),    json.at("session"),   json.at("server"),
+                     json.at("model"), json.at("under_way"), json.value("session_model", "")};
   } catch (const nlohmann::json::exception&) {
-    return absl::DataLossError(absl::StrCat((path_ / kRecordFile).string(),
+    return absl::DataLossError(absl::StrCat(record_file().string(),
                                             " is damaged; delete it, and `zetaopt run` resumes "
-                                            "without checking that the model is the same"));
+                                            "without saying what in the model has changed"));
   }
 }
 
@@ -69,10 +76,10 @@ absl::Status ResultsFolder::WriteRecord(const RunRecord& record) const {
                                        {"session", record.session},
                                        {"server", record.server},
                                        {"under_way", record.under_way},
+                                       {"session_model", record.session_model},
                                        {"model", record.model}};
   return couplers::WriteFile(
-      path_ / kRecordFile,
-      json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
+      record_file(), json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n",
       couplers::Durability::kPowerCut);
 }
 
@@ -84,7 +91,7 @@ absl::StatusOr<std::filesystem::path> ResultsFolder::MoveAside() const {
                                                       "; close it first"));
   }
   RETURN_IF_ERROR(lock.status());
-  couplers::StopJobs(path_);
+  RETURN_IF_ERROR(couplers::StopJobs(path_));
   std::error_code error;
   std::filesystem::path aside = path_;
   for (int number = 1; std::filesystem::exists(aside, error); ++number) {

@@ -1,7 +1,7 @@
 #include "client/cli/study/study.h"
 
 #include "absl/strings/str_cat.h"
-#include "client/couplers/common/disk.h"
+#include "client/couplers/common/study_parts.h"
 #include "client/couplers/common/study_table.h"
 #include "client/couplers/common/text.h"
 #include "client/couplers/registry.h"
@@ -66,21 +66,15 @@ DifferenceOptions ReadDifferenceOptions(const StudyTable& study) {
   return options;
 }
 
-absl::StatusOr<Model> DescribeModel(const StudyTable& table, const couplers::Coupler& coupler) {
-  Model model = table.Flatten();
-  std::erase_if(model, [](const auto& entry) {
-    const std::string& key = entry.first;
-    return key == "name" || key == "optimizer.max_evaluations" || key == "solver.jobs" ||
-           key == "solver.time_limit" || key.starts_with("differences.") ||
-           key.ends_with(".difference_step");
-  });
-  for (const std::filesystem::path& file : coupler.model_files()) {
-    ASSIGN_OR_RETURN(const std::string bytes, couplers::ReadBytes(file));
-    // Saving a file again with other line ends changes no result.
-    model["the file " + couplers::Printable(file.lexically_proximate(table.folder()).string())] =
-        couplers::Fingerprint(couplers::DecodeText(bytes).value_or(bytes));
-  }
-  return model;
+Retries ReadRetries(const StudyTable& solver) {
+  Retries retries;
+  retries.count = solver.Find<int64_t>("retries").value_or(retries.count);
+  if (retries.count < 0)
+    solver.Reject("retries", absl::StrCat("is ", retries.count, "; give 0 or more"));
+  retries.wait = couplers::FindSeconds(solver, "retry_wait").value_or(retries.wait);
+  if (solver.Has("retry_wait") && !solver.Has("retries"))
+    solver.Reject("retry_wait", "has no effect without 'retries'; add that, as in retries = 3");
+  return retries;
 }
 
 }  // namespace
@@ -92,7 +86,8 @@ absl::StatusOr<Study> LoadStudy(const Flags& flags) {
                  .session = table->Find<std::string>("name"),
                  .options = ReadOptions(table->Table("optimizer")),
                  .jobs = flags.jobs.value_or(FindCount(table->Table("solver"), "jobs").value_or(1)),
-                 .differences = ReadDifferenceOptions(*table)};
+                 .differences = ReadDifferenceOptions(*table),
+                 .retries = ReadRetries(table->Table("solver"))};
   const auto is_bad_name = [](const std::optional<std::string>& name) {
     constexpr size_t kMostBytes = 200;
     return name &&
@@ -104,7 +99,8 @@ absl::StatusOr<Study> LoadStudy(const Flags& flags) {
     return absl::InvalidArgumentError(absl::StrCat("--session ", kNameRule));
   ASSIGN_OR_RETURN(study.coupler, couplers::MakeCoupler(*table));
   RETURN_IF_ERROR(table->Check());
-  ASSIGN_OR_RETURN(study.model, DescribeModel(*table, *study.coupler));
+  ASSIGN_OR_RETURN(study.files, ModelFiles::Read(*table, *study.coupler));
+  study.model = study.files.Describe(*table);
 
   if (flags.session) study.session = flags.session;
   if (flags.max_evaluations) study.options.max_evaluations = flags.max_evaluations;

@@ -3,20 +3,23 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/simulation/differences.h"
+#include "client/cli/study/model.h"
 #include "client/couplers/common/coupler.h"
 
 namespace zetaopt::cli {
 
-// What the simulations of a run depend on: each key of the study with its value, and each of the
-// model's files with a fingerprint.
-using Model = std::map<std::string, std::string>;
+// What to do about a failed simulation before the optimizer hears of it.
+struct Retries {
+  int64_t count = 0;
+  // In seconds, before each.
+  double wait = 60;
+};
 
 // A study file, with the command line's overrides.
 struct Study {
@@ -26,7 +29,9 @@ struct Study {
   Options options;
   int64_t jobs = 1;
   DifferenceOptions differences;
+  Retries retries;
   std::unique_ptr<couplers::Coupler> coupler;
+  ModelFiles files;
   Model model;
 };
 

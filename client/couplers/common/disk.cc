@@ -46,12 +46,24 @@ absl::Status WriteFile(const std::filesystem::path& path, std::string_view conte
     if (count >= 0) content.remove_prefix(count);
     if (count < 0 && errno != EINTR) error = errno;
   }
-  if (durability == Durability::kPowerCut && fsync(file) != 0 && error == 0) error = errno;
+  if (durability == Durability::kPowerCut && error == 0) error = Flush(file);
   if (close(file) != 0 && error == 0) error = errno;
   if (error == 0 && rename(partial.c_str(), path.c_str()) != 0) error = errno;
+  if (durability == Durability::kPowerCut && error == 0)
+    error = Flush(path.has_parent_path() ? path.parent_path().c_str() : ".");
   if (error == 0) return absl::OkStatus();
   unlink(partial.c_str());
   return DiskError("write", path, error);
+}
+
+int Flush(int file) { return fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP ? 0 : errno; }
+
+int Flush(const char* path) {
+  const int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (file < 0) return errno;
+  const int error = Flush(file);
+  close(file);
+  return error;
 }
 
 absl::Status MakeFolder(const std::filesystem::path& path) {

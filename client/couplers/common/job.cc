@@ -11,9 +11,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "client/couplers/common/disk.h"
+#include "client/couplers/common/receipt.h"
+#include "client/couplers/common/scripts.h"
 #include "client/couplers/common/shell.h"
 #include "client/couplers/common/status.h"
-#include "client/couplers/common/supervisor.h"
 #include "client/couplers/common/text.h"
 
 namespace zetaopt::couplers {
@@ -21,7 +22,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string FingerprintOf(const Job& job, const std::vector<fs::path>& programs) {
+fs::path ReceiptPath(const fs::path& folder, const std::string& job_name) {
+  return folder / ("." + job_name + kReceiptExtension);
+}
+
+JobIdentity IdentityOf(const Job& job, const std::vector<fs::path>& programs) {
   std::string parts = Fingerprint(job.command.line);
   for (const fs::path& program : programs) parts += Fingerprint(ReadBytes(program).value_or(""));
   for (const InputFile& input : job.inputs) {
@@ -29,7 +34,10 @@ std::string FingerprintOf(const Job& job, const std::vector<fs::path>& programs)
   }
   for (const fs::path& output : job.outputs) parts += Fingerprint(output.string());
   if (job.ignore_exit_status) parts += "any exit status";
-  return Fingerprint(parts);
+  std::string scripts;
+  for (const auto& [word, path] : FindScripts(job.command.line, job.command.study_folder))
+    scripts += Fingerprint(ReadBytes(path).value_or(""));
+  return {Fingerprint(parts), Fingerprint(scripts)};
 }
 
 // Ours, without the server's token, which a solver might print into its log.
@@ -46,9 +54,55 @@ std::vector<std::string> EnvironmentOf(const Workspace& workspace, const Job& jo
   for (const auto& [name, value] : own) entries.push_back(absl::StrCat(name, "=", value));
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string name(*entry, std::strcspn(*entry, "="));
-    if (!own.contains(name) && name != "ZETAOPT_TOKEN") entries.emplace_back(*entry);
+    if (!own.contains(name) && name != "ZETAOPT_TOKEN" && name != "ZETAOPT_JOB")
+      entries.emplace_back(*entry);
   }
   return entries;
+}
+
+absl::Status StopJob(const fs::path& receipt_path) {
+  ASSIGN_OR_RETURN(Receipt receipt, Receipt::Open(receipt_path));
+  receipt.Lock([] { return true; });
+  if (receipt.ending().kind == Ending::Kind::kSucceeded) return absl::OkStatus();
+  return receipt.EndProcesses();
+}
+
+// Removes what earlier attempts at the job left, such as a lock file that would fail the next one.
+// Returns the names of the rest, which was there before the first attempt.
+absl::StatusOr<Receipt::Names> ClearLeftovers(const Workspace& workspace, const Job& job,
+                                              const Receipt& receipt) {
+  const std::optional<Receipt::Names> found = receipt.found_in_folder();
+  std::error_code error;
+  const bool has_run = fs::exists(workspace.folder / LogNameOf(job.name), error);
+  const auto is_leftover = [&](const std::string& name) {
+    // NFS gives such a name to a deleted file that is still open, and removes it by itself.
+    if (name == ReceiptPath("", job.name) || name.starts_with(".nfs") ||
+        std::count(workspace.subfolders.begin(), workspace.subfolders.end(), name) > 0) {
+      return false;
+    }
+    if (found) return !found->contains(name);
+    // The receipt does not say, as after a power cut. The solver's job comes first in its folder.
+    return has_run && (job.name == kSolverJob || name.starts_with(job.name));
+  };
+
+  Receipt::Names rest;
+  std::vector<fs::path> leftovers;
+  for (fs::directory_iterator entry(workspace.folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (const std::string name = entry->path().filename(); !is_leftover(name)) {
+      rest.insert(name);
+      continue;
+    }
+    leftovers.push_back(entry->path());
+    // A later job that built on this one's results.
+    if (entry->path().extension() == kReceiptExtension) RETURN_IF_ERROR(StopJob(entry->path()));
+  }
+  if (error) return DiskError("read", workspace.folder, error.value());
+  for (const fs::path& leftover : leftovers) {
+    fs::remove_all(leftover, error);
+    if (error) return DiskError("remove", leftover, error.value());
+  }
+  return rest;
 }
 
 absl::Status PrepareFolder(const fs::path& folder, const Job& job) {
@@ -83,6 +137,7 @@ bool IsSettled(Ending ending, const fs::path& folder, const Job& job) {
     case Ending::Kind::kMissingOutput:
     case Ending::Kind::kStaleOutput:
       return ending.code >= 0 && ending.code < std::ssize(job.outputs);
+    case Ending::Kind::kNotFlushed:
     case Ending::Kind::kNone:
       break;
   }
@@ -107,6 +162,9 @@ absl::Status StatusOf(Ending ending, const Workspace& workspace, const Job& job)
     case Ending::Kind::kStaleOutput:
       return failed("left a stale ", job.outputs[ending.code].string(),
                     ", older than its own start");
+    case Ending::Kind::kNotFlushed:
+      return DiskError("bring the solver's outputs to the disk (fsync) in", workspace.folder,
+                       ending.code);
     case Ending::Kind::kNone:
       break;
   }
@@ -120,20 +178,24 @@ absl::Status RunJob(const Workspace& workspace, const Job& job) {
     return workspace.interrupted != nullptr && *workspace.interrupted;
   };
   const ResolvedCommand command = ResolveCommand(job);
-  const std::string fingerprint = FingerprintOf(job, command.programs);
-  ASSIGN_OR_RETURN(Receipt receipt,
-                   Receipt::Open(workspace.folder / ("." + job.name + kReceiptExtension)));
-  if (!receipt.TryLock()) {
+  const JobIdentity identity = IdentityOf(job, command.programs);
+  ASSIGN_OR_RETURN(Receipt receipt, Receipt::Open(ReceiptPath(workspace.folder, job.name)));
+  const bool is_running = !receipt.TryLock();
+  if (is_running) {
     workspace.note("waiting for the solver that an earlier run left in " +
                    workspace.folder.string());
-    receipt.Lock([&] { return interrupted() || receipt.fingerprint() != fingerprint; });
+    receipt.Lock([&] { return interrupted() || !receipt.IsOf(identity); });
   }
-  if (receipt.fingerprint() == fingerprint && IsSettled(receipt.ending(), workspace.folder, job)) {
-    return StatusOf(receipt.ending(), workspace, job);
-  }
+  const bool is_done = receipt.IsOf(identity) && IsSettled(receipt.ending(), workspace.folder, job);
+  workspace.on_job(job.name, is_done && !is_running);
+  if (is_done) return StatusOf(receipt.ending(), workspace, job);
+  RETURN_IF_ERROR(receipt.EndProcesses());
   if (interrupted()) return absl::CancelledError("interrupted");
 
-  RETURN_IF_ERROR(receipt.Reset(fingerprint));
+  // A kill in the midst of clearing must not leave a finished job with half its files.
+  receipt.Forget();
+  ASSIGN_OR_RETURN(const Receipt::Names rest, ClearLeftovers(workspace, job, receipt));
+  RETURN_IF_ERROR(receipt.Reset(identity, rest));
   RETURN_IF_ERROR(PrepareFolder(workspace.folder, job));
   const auto start = std::chrono::steady_clock::now();
   RETURN_IF_ERROR(receipt.Run({.command = command.line,
@@ -142,6 +204,7 @@ absl::Status RunJob(const Workspace& workspace, const Job& job) {
                                .log = workspace.folder / LogNameOf(job.name),
                                .outputs = job.outputs,
                                .time_limit = job.command.time_limit,
+                               .output_wait = job.command.output_wait,
                                .ignore_exit_status = job.ignore_exit_status},
                               interrupted));
   workspace.on_solver_run(
@@ -153,23 +216,19 @@ absl::Status RunJob(const Workspace& workspace, const Job& job) {
   return StatusOf(receipt.ending(), workspace, job);
 }
 
-void StopJobs(const fs::path& folder) {
+absl::Status StopJobs(const fs::path& folder) {
   std::error_code error;
   for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
        entry.increment(error)) {
-    if (entry->path().extension() != kReceiptExtension) continue;
-    if (absl::StatusOr<Receipt> receipt = Receipt::Open(entry->path()); receipt.ok()) {
-      receipt->Lock([] { return true; });
-    }
+    if (entry->path().extension() == kReceiptExtension) RETURN_IF_ERROR(StopJob(entry->path()));
   }
+  return absl::OkStatus();
 }
 
-void ForgetJobs(const fs::path& folder) {
-  std::error_code error;
-  for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
-       entry.increment(error)) {
-    if (entry->path().extension() == kReceiptExtension) unlink(entry->path().c_str());
-  }
+absl::Status ForgetJob(const fs::path& folder, const std::string& job_name) {
+  ASSIGN_OR_RETURN(Receipt receipt, Receipt::Open(ReceiptPath(folder, job_name)));
+  receipt.Forget();
+  return absl::OkStatus();
 }
 
 absl::Status JobFailed(const Workspace& workspace, const std::string& job_name,

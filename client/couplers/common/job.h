@@ -25,10 +25,15 @@ struct Workspace {
   std::filesystem::path folder;
   // Numbers the simulation, for solvers that want to know.
   int64_t evaluation = 0;
+  // The folders in it that no job may clear away, since they are workspaces themselves.
+  std::vector<std::string> subfolders;
   // Once this is true, jobs end their solvers and return CancelledError.
   const std::atomic<bool>* interrupted = nullptr;
   // Shows the user a line, such as a warning.
   std::function<void(const std::string&)> note = [](const std::string&) {};
+  // Told the name of each job whose outcome is returned, and whether an earlier call had left it.
+  std::function<void(const std::string&, bool is_recalled)> on_job = [](const std::string&, bool) {
+  };
   // Told the wall time of each command that really ran.
   std::function<void(double seconds)> on_solver_run = [](double) {};
 };
@@ -42,6 +47,9 @@ struct SolverCommand {
   // Programs and scripts that `line` names are also looked for here. The command finds this path
   // in ZETAOPT_STUDY_DIR.
   std::filesystem::path study_folder;
+  // How many seconds after the command's end an output may still appear, as over NFS. Each
+  // simulation that ends without its outputs costs this much.
+  double output_wait = 5;
 };
 
 struct InputFile {
@@ -77,13 +85,14 @@ struct Job {
 //
 // The command outlives a killed caller. If a job of the same name, command line and inputs has
 // finished in this folder, or is still running there, its outcome is returned and nothing is run.
+// Otherwise the processes and files of any earlier attempt are removed first.
 absl::Status RunJob(const Workspace& workspace, const Job& job);
 
 // Ends every solver that a killed process has left running in or below `folder`.
-void StopJobs(const std::filesystem::path& folder);
+absl::Status StopJobs(const std::filesystem::path& folder);
 
-// Makes the jobs of this one folder run again, whatever their outcome was.
-void ForgetJobs(const std::filesystem::path& folder);
+// Makes a finished job run again, whatever its outcome was.
+absl::Status ForgetJob(const std::filesystem::path& folder, const std::string& job_name);
 
 // A SimulationFailed for a job that ran but whose output is unusable: `reason`, then the end of
 // the job's log.

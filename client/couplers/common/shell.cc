@@ -8,16 +8,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/couplers/common/scripts.h"
 #include "client/couplers/common/text.h"
 
 namespace zetaopt::couplers {
 namespace {
-
-bool IsScriptName(const std::filesystem::path& path) {
-  constexpr std::string_view kExtensions[] = {".awk", ".bash", ".jl", ".js", ".lua", ".m",
-                                              ".pl",  ".py",   ".R",  ".rb", ".sh",  ".tcl"};
-  return std::count(std::begin(kExtensions), std::end(kExtensions), path.extension().string()) > 0;
-}
 
 bool IsProgramBesideStudy(const std::filesystem::path& word, bool is_first, const Job& job) {
   const std::filesystem::path path = job.command.study_folder / word;

@@ -35,6 +35,13 @@ void CheckRange(const StudyTable& table, double lower, double upper) {
 
 }  // namespace
 
+std::optional<double> FindSeconds(const StudyTable& table, const std::string& key) {
+  const std::optional<double> seconds = table.Find<double>(key);
+  if (!seconds || (*seconds >= 0 && std::isfinite(*seconds))) return seconds;
+  table.Reject(key, absl::StrCat("is ", *seconds, "; give a finite number of seconds, 0 or more"));
+  return std::nullopt;
+}
+
 SolverCommand ReadSolverCommand(const StudyTable& study,
                                 const std::optional<std::string>& default_line) {
   const StudyTable solver = study.Table("solver");
@@ -45,7 +52,8 @@ SolverCommand ReadSolverCommand(const StudyTable& study,
     solver.Reject("command", "is empty; give the command that runs the solver");
   return {.line = line,
           .time_limit = solver.FindPositive("time_limit"),
-          .study_folder = study.folder()};
+          .study_folder = study.folder(),
+          .output_wait = FindSeconds(solver, "output_wait").value_or(SolverCommand().output_wait)};
 }
 
 Variables ReadVariables(const StudyTable& study) {

@@ -13,7 +13,11 @@
 
 namespace zetaopt::couplers {
 
-// `command` and `time_limit` of [solver]. Without a default, `command` must be there.
+// A number of seconds, which may be 0.
+std::optional<double> FindSeconds(const StudyTable& table, const std::string& key);
+
+// `command`, `time_limit` and `output_wait` of [solver]. Without a default, `command` must be
+// there.
 SolverCommand ReadSolverCommand(const StudyTable& study,
                                 const std::optional<std::string>& default_line = std::nullopt);
 

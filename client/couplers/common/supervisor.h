@@ -1,21 +1,29 @@
 // A solver runs under a supervisor: a small process that outlives a killed `zetaopt`, enforces the
 // time limit, and writes down how the solver ended. All that passes between the two is in the
-// job's receipt, a file that is locked for as long as the supervisor lives. So a later `zetaopt`
-// can wait for, or stop, a solver that an earlier one started.
+// job's receipt, a file that the supervisor holds for as long as it lives. So a later `zetaopt`
+// can wait for, or stop, a solver that an earlier one started. receipt.h is that side.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_COMMON_SUPERVISOR_H_
 #define ZETAOPT_CLIENT_COUPLERS_COMMON_SUPERVISOR_H_
 
+#include <sys/types.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
-#include "absl/status/statusor.h"
+#include "client/couplers/common/holder.h"
 
 namespace zetaopt::couplers {
+
+// How often a supervisor and its caller look at the receipt.
+inline constexpr int kPollMilliseconds = 50;
 
 struct Ending {
   enum class Kind : int32_t {
@@ -26,6 +34,7 @@ struct Ending {
     kTimedOut,       // `code` is the limit, in whole seconds.
     kMissingOutput,  // `code` is the output's index.
     kStaleOutput,    // Likewise, of one that is older than the job.
+    kNotFlushed,     // It succeeded, but fsync() failed; `code` is the errno value.
   };
   Kind kind = Kind::kNone;
   int32_t code = 0;
@@ -42,37 +51,43 @@ struct Launch {
   std::filesystem::path folder;
   std::filesystem::path log;
   std::vector<std::filesystem::path> outputs;
+  // Both in seconds.
   std::optional<double> time_limit;
+  double output_wait = 0;
   bool ignore_exit_status = false;
 };
 
-class Receipt {
- public:
-  // Makes the file if there is none.
-  static absl::StatusOr<Receipt> Open(const std::filesystem::path& path);
+// The head of a receipt. Results folders outlive releases, so fields may only be added at the end.
+struct ReceiptData {
+  std::array<char, 32> fingerprint = {};
+  // Of the machine's boot in which the job ran.
+  BootId boot = {};
+  Ending ending;
+  // Whether the outputs are safely on disk. Until then, the ending holds only for that boot.
+  int32_t flushed = 0;
+  int32_t process_group = 0;
+  int32_t stop_requested = 0;
 
-  Receipt(Receipt&& other) noexcept;
-  ~Receipt();
-
-  // Fails while a supervisor lives. The lock is held until the Receipt goes.
-  bool TryLock();
-  // Waits for the lock. The supervisor is told to end its solver once `should_stop` says so.
-  void Lock(const std::function<bool()>& should_stop);
-
-  // Of the job that was last started.
-  std::string fingerprint() const;
-  Ending ending() const;
-
-  // These need the lock. Reset() says which job comes next, and Run() returns once that has ended.
-  absl::Status Reset(const std::string& fingerprint);
-  absl::Status Run(const Launch& launch, const std::function<bool()>& should_stop);
-
- private:
-  Receipt(std::filesystem::path path, int file);
-
-  std::filesystem::path path_;
-  int file_;
+  // The shortest receipts end here; the rest then reads as zeros.
+  std::array<char, 32> scripts_fingerprint = {};
+  // Marks the environment of the job's processes.
+  std::array<char, 16> token = {};
+  Holder supervisor;
 };
+
+// All zeros for a receipt that has not been used.
+ReceiptData ReadReceipt(int file);
+
+// Fields are written one by one, since the supervisor and its caller both write. They overwrite
+// bytes that are there, so a full disk cannot refuse them.
+template <typename T>
+void WriteReceiptField(int file, size_t offset, const T& value) {
+  std::ignore = pwrite(file, &value, sizeof value, static_cast<off_t>(offset));
+}
+
+// Forks a supervisor, and returns what fork() does in the parent. `link` is a socket: the solver
+// starts once a byte has come through it, and it closes with the supervisor.
+pid_t StartSupervisor(const Launch& launch, int receipt, int log, int link);
 
 }  // namespace zetaopt::couplers
 
