@@ -98,6 +98,40 @@ def test_scaling_units_indices_aliases_and_equalities(adjoint, linear):
     assert_allclose(problem.get_val("x"), [1, 7, 2, 3], atol=2e-3)
 
 
+def ridge(driver, approximate=False):
+    """The highest t below 2 - x^2 for ten x that sum to 10, where each is 1."""
+    problem = om.Problem(driver=driver)
+    model, zeros = problem.model, np.zeros(10)
+    model.add_subsystem("height", om.ExecComp("f = -t"), promotes=["*"])
+    model.add_subsystem("total", om.ExecComp("s = sum(x)", x=zeros), promotes=["*"])
+    model.add_subsystem("roof", om.ExecComp("g = x**2 + t", g=zeros, x=zeros), promotes=["*"])
+    model.add_design_var("x", lower=-5, upper=5)
+    model.add_design_var("t", lower=-5, upper=5)
+    model.add_objective("f")
+    model.add_constraint("s", equals=10, linear=True)
+    model.add_constraint("g", upper=2)
+    if approximate:
+        model.approx_totals(method="cs")
+    problem.setup(force_alloc_complex=True)
+    problem.set_val("x", np.linspace(0.2, 0.7, 10))
+    assert problem.run_driver().success
+    assert_allclose(problem.get_val("x"), 1, atol=1e-3)
+    return problem
+
+
+@pytest.mark.parametrize("maker", [om.ScipyOptimizeDriver, ZetaoptDriver])
+def test_a_saved_colouring_with_a_linear_constraint(maker):
+    first, second = maker(), ZetaoptDriver()
+    first.declare_coloring(show_summary=False)
+    second.use_fixed_coloring(str(ridge(first).get_coloring_dir("output") / "total_coloring.pkl"))
+    ridge(second)
+    assert second._total_jac.simul_coloring is not None
+
+
+def test_approximate_totals_with_a_linear_constraint():
+    ridge(ZetaoptDriver(), approximate=True)
+
+
 class Fragile(om.ExplicitComponent):
     """(x - 1)^2, whose second run calls `mishap`."""
 

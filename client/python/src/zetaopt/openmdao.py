@@ -55,6 +55,7 @@ class ZetaoptDriver(Driver):  # type: ignore[misc]
         self.supports._read_only = True
         self.zetaopt_result: Result | None = None
         self._design: Floats | None = None
+        self._linear_rows: dict[str, Floats] | None = None
 
     def _declare_options(self) -> None:
         for name, description in MINIMIZE_OPTIONS.items():
@@ -78,10 +79,8 @@ class ZetaoptDriver(Driver):  # type: ignore[misc]
         self.iter_count = 0
         self._total_jac: Any = None
         self._design = None
+        self._linear_rows = None
         self._check_model()
-        # OpenMDAO leaves the change of units out of totals that include a linear constraint.
-        for meta in self._cons.values():
-            meta["linear"] = False
 
         start = self.get_design_var_values()
         lower, upper = _scaled_limits(self._designvars)
@@ -134,14 +133,39 @@ class ZetaoptDriver(Driver):  # type: ignore[misc]
         if self.options["adjoint"]:
             return Evaluation(objective, constraints, self._gradient, adjoint=self._product)
         totals = functools.cache(self._totals)
-        return Evaluation(objective, constraints, lambda: totals()[0], lambda: totals()[1:])
+        return Evaluation(
+            objective,
+            constraints,
+            gradient=lambda: totals()[next(iter(self._objs))],
+            jacobian=lambda: np.vstack([totals()[name] for name in self._cons]),
+        )
 
-    def _totals(self) -> Any:
+    def _totals(self) -> dict[str, Floats]:
+        """Each response's rows. No driver's colouring covers a linear constraint."""
         with _analysis():
+            if self._linear_rows is None:
+                self._linear_rows = self._linear_totals()
             if self._total_jac is None:
                 self._problem().get_total_coloring(self._coloring_info, run_model=False)
-            of, wrt = [*self._objs, *self._cons], list(self._designvars)
-            return self._compute_totals(of, wrt, return_format="array")
+            of = self._get_ordered_nl_responses()
+            totals = self._compute_totals(of, list(self._designvars), return_format="array")
+        return self._rows_by_name(of, totals) | self._linear_rows
+
+    def _linear_totals(self) -> dict[str, Floats]:
+        of = [name for name, meta in self._cons.items() if meta["linear"]]
+        if not of:
+            return {}
+        totals = self._problem().compute_totals(
+            of, list(self._designvars), return_format="array", driver_scaling=True
+        )
+        # OpenMDAO leaves the change of units out of totals that include a linear constraint.
+        columns = [np.full(m["size"], self._unit_factor(m)) for m in self._designvars.values()]
+        rows = self._rows_by_name(of, totals / np.hstack(columns))
+        return {name: rows[name] * self._unit_factor(self._cons[name]) for name in of}
+
+    def _rows_by_name(self, names: list[str], totals: Floats) -> dict[str, Floats]:
+        ends = np.cumsum([self._responses[name]["size"] for name in names])
+        return dict(zip(names, np.split(totals, ends[:-1]), strict=True))
 
     def _gradient(self) -> Floats:
         """Linearizes the model too: `minimize` asks for the gradient before any product."""
@@ -169,11 +193,13 @@ class ZetaoptDriver(Driver):  # type: ignore[misc]
 
     def _scale(self, meta: Mapping[str, Any]) -> Any:
         """The derivative of a variable in driver scaling by the same in the model's units."""
-        scale = _flat(meta, "total_scaler", 1)
+        return _flat(meta, "total_scaler", 1) * self._unit_factor(meta)
+
+    def _unit_factor(self, meta: Mapping[str, Any]) -> float:
         if meta["units"] is None:
-            return scale
+            return 1.0
         source = self._problem().model._var_allprocs_abs2meta["output"][meta["source"]]
-        return scale * unit_conversion(source["units"], meta["units"])[0]
+        return float(unit_conversion(source["units"], meta["units"])[0])
 
 
 @contextlib.contextmanager
