@@ -13,9 +13,13 @@ zetaopt_library(zetaopt_cli
     output/json.cc
     output/report.cc
     output/results.cc
+    simulation/difference_evidence.cc
     simulation/differences.cc
     simulation/gradient_check.cc
+    simulation/noise.cc
     simulation/simulator.cc
+    simulation/stencil.cc
+    simulation/stored_differences.cc
     study/file_lock.cc
     study/model.cc
     study/private_server.cc

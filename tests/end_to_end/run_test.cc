@@ -53,7 +53,8 @@ TEST_F(RunCommand, DifferencesRunSideBySide) {
       "case $PWD in */differences/*) touch began; until [ -e ../1a/began ] && [ -e ../2a/began ]; "
       "do sleep 0.02; done; esac");
   Edit("bowl.toml", "[solver]", "[solver]\ntime_limit = 100");
-  EXPECT_EQ(Json("run", {"--jobs", "2", "--evaluations", "1"}, 10)["solver_runs"], 3);
+  // The design, one probe for y, and two for x, whose start of 0 says nothing of its unit.
+  EXPECT_EQ(Json("run", {"--jobs", "2", "--evaluations", "1"}, 10)["solver_runs"], 4);
 }
 
 TEST_F(RunCommand, DakotaDriversWorkUnchanged) {

@@ -99,7 +99,7 @@ class StudyRun {
         ++designs_done_;
       }
       if (request == nullptr || designs_done_ == flags_.evaluations) return absl::OkStatus();
-      ASSIGN_OR_RETURN(const Answer answer, Simulate(*request, session.info()));
+      ASSIGN_OR_RETURN(const Answer answer, Simulate(*request));
       if (!lock.IsStillHeld()) {
         return absl::FailedPreconditionError(
             ShownPath(folder_.path()) +
@@ -115,13 +115,8 @@ class StudyRun {
     }
   }
 
-  absl::StatusOr<Answer> Simulate(const Request& request, const client::SessionInfo& info) {
-    Site site = {folder_.evaluation(request.evaluation), request.evaluation};
-    // A run that goes on begins with the derivatives of its best design.
-    for (const std::optional<client::HistoryEntry>* entry : {&info.latest, &info.best}) {
-      if (*entry && (*entry)->number == request.evaluation && (*entry)->step > 0)
-        site.move = (*entry)->step;
-    }
+  absl::StatusOr<Answer> Simulate(const Request& request) {
+    const Site site = {folder_.evaluation(request.evaluation), request.evaluation};
     Answer answer;
     const absl::Status status = [&] {
       if (request.kind == RequestKind::kValues) {

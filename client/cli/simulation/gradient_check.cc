@@ -10,6 +10,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/output/names.h"
+#include "client/cli/simulation/stencil.h"
+#include "client/cli/simulation/stored_differences.h"
 #include "client/couplers/common/numbers.h"
 
 namespace zetaopt::cli {
@@ -53,19 +55,35 @@ bool Fits(const Variables& variables, size_t j, double x) {
   return x >= BoundsOf(variables, j).lower && x <= BoundsOf(variables, j).upper;
 }
 
-// A step that fits into the bounds twice, in the wished direction if there is room.
-double FittingStep(const Study& study, std::span<const double> start, size_t j, double wish) {
-  constexpr double kUnderHalf = 0.49;
+// The step that a forward difference takes in each variable, with what a run has `learned`, if any.
+std::vector<double> ForwardSteps(const Study& study, std::span<const double> start,
+                                 const std::optional<DifferenceMemory>& learned) {
   const Variables& variables = study.coupler->problem().variables;
-  const double step =
-      wish * kStepFactor * DifferenceStep(variables, study.differences, j, start[j]);
+  std::vector<double> steps(start.size());
+  for (size_t j = 0; j < start.size(); ++j) {
+    const double usual =
+        learned
+            ? std::max(std::sqrt(kFirstNoise), std::sqrt(learned->relative_noise) / kStepFactor) *
+                  learned->variables[j].Length(start[j], BoundsOf(variables, j))
+            : kSixDigitStep * NominalSize(variables, j, start[j]);
+    steps[j] = ChosenStep(variables, study.differences, j, start[j]).value_or(usual);
+  }
+  return steps;
+}
+
+// A step that fits into the bounds twice, in the wished direction if there is room.
+double FittingStep(const Variables& variables, std::span<const double> start, size_t j,
+                   double forward) {
+  constexpr double kUnderHalf = 0.49;
+  const double step = kStepFactor * forward;
   if (Fits(variables, j, start[j] + 2 * step)) return step;
   const auto [lower, upper] = BoundsOf(variables, j);
   const double room = upper - start[j] >= start[j] - lower ? upper - start[j] : lower - start[j];
   return std::copysign(std::min(std::abs(step), kUnderHalf * std::abs(room)), room);
 }
 
-std::vector<Direction> ChooseDirections(const Study& study, std::span<const double> start) {
+std::vector<Direction> ChooseDirections(const Study& study, std::span<const double> start,
+                                        const std::vector<double>& forward) {
   const Variables& variables = study.coupler->problem().variables;
   const size_t n = start.size();
   std::vector<std::vector<double>> steps = study.coupler->CheckSteps();
@@ -73,14 +91,15 @@ std::vector<Direction> ChooseDirections(const Study& study, std::span<const doub
   if (steps.empty() && n <= kMostSingleVariables) {
     for (size_t j = 0; j < n; ++j) {
       Direction direction = {.name = VariableName(variables, j), .step = std::vector<double>(n)};
-      direction.unit = direction.step[j] = FittingStep(study, start, j, 1);
+      direction.unit = direction.step[j] = FittingStep(variables, start, j, forward[j]);
       if (direction.unit != 0) directions.push_back(std::move(direction));
     }
   } else if (steps.empty()) {
     std::mt19937 random;
     steps.assign(kRandomDirections, std::vector<double>(n));
     for (std::vector<double>& step : steps) {
-      for (size_t j = 0; j < n; ++j) step[j] = FittingStep(study, start, j, Uniform(random, -1, 1));
+      for (size_t j = 0; j < n; ++j)
+        step[j] = FittingStep(variables, start, j, Uniform(random, -1, 1) * forward[j]);
     }
   }
   for (std::vector<double>& step : steps) {
@@ -167,9 +186,8 @@ std::vector<Checked> ResponsesToCheck(const Problem& problem, const Derivatives&
   return responses;
 }
 
-// One unit in the last digit of numbers that a solver printed, taken to have 6 to 12 digits.
-double RoundingOf(std::initializer_list<double> numbers) {
-  int digits = 6;
+// One unit in the last digit of numbers that a solver printed, taken to have from `digits` to 12.
+double RoundingOf(std::initializer_list<double> numbers, int digits) {
   double largest = 0;
   for (const double number : numbers) {
     while (digits < 12 &&
@@ -193,12 +211,12 @@ double HarmlessRounding(const std::vector<double>& slopes) {
 // `f` holds the values at the start, after one step, and at the second point. At most `harmless`
 // of `slope` is put down to its own rounding.
 Comparison Compare(const std::string& response, const Direction& direction, double slope,
-                   double harmless, const std::array<double, 3>& f) {
-  const double difference = ParabolaSlope(f[0], 1, f[1], direction.second, f[2]);
+                   double harmless, int least_digits, const std::array<double, 3>& f) {
+  const double difference = ParabolaThrough(1, f[1] - f[0], direction.second, f[2] - f[0]).slope;
   // Where a slope is zero, what a difference finds is rounding, or a small part of the curvature.
   constexpr double kCurvatureShare = 0.01;
   const double bend = std::abs(f[1] - f[0] - difference);
-  const double rounding = RoundingOf({f[0], f[1], f[2]});
+  const double rounding = RoundingOf({f[0], f[1], f[2]}, least_digits);
   const double explained = (direction.second < 0 ? 0.5 : 2) * rounding +
                            std::min(kStepFactor * rounding, harmless) + kCurvatureShare * bend;
   const double gap = std::abs(slope - difference) - explained;
@@ -222,7 +240,9 @@ absl::StatusOr<GradientCheck> CheckGradients(const Study& study, Simulator& simu
   ASSIGN_OR_RETURN(const Derivatives derivatives,
                    simulator.Differentiate(site, start, sums.weights));
 
-  const std::vector<Direction> directions = ChooseDirections(study, start);
+  const std::optional<DifferenceMemory> learned = LearnedIn(site.folder);
+  const std::vector<Direction> directions =
+      ChooseDirections(study, start, ForwardSteps(study, start, learned));
   std::vector<Probe> probes;
   for (const Direction& direction : directions) {
     for (const double length : {1.0, direction.second}) {
@@ -242,12 +262,15 @@ absl::StatusOr<GradientCheck> CheckGradients(const Study& study, Simulator& simu
                                                    " failed: ", results[k].status().message()));
   }
 
+  // Round numbers look like few digits, so fewer than six are believed only if a run found them.
+  const int least_digits =
+      learned ? std::min(6, static_cast<int>(std::ceil(-std::log10(learned->relative_noise)))) : 6;
   for (const Checked& response : ResponsesToCheck(problem, derivatives, sums, directions)) {
     const double harmless =
         study.coupler->supplies_derivatives() ? 0 : HarmlessRounding(response.slopes);
     for (size_t d = 0; d < directions.size(); ++d) {
       check.comparisons.push_back(
-          Compare(response.name, directions[d], response.slopes[d], harmless,
+          Compare(response.name, directions[d], response.slopes[d], harmless, least_digits,
                   {response.value(check.values), response.value(*results[2 * d]),
                    response.value(*results[2 * d + 1])}));
     }

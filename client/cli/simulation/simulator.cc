@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/output/names.h"
+#include "client/cli/simulation/stored_differences.h"
 #include "client/cli/study/results_folder.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/text.h"
@@ -93,17 +94,22 @@ absl::StatusOr<Derivatives> Simulator::Difference(const Site& site,
     if (!failed || ++failures_in_a_row != kProbeFailuresBeforeControl) return absl::OkStatus();
     return was_controlled.exchange(true) ? absl::OkStatus() : RunControl(site, design);
   };
-  absl::StatusOr<Derivatives> derivatives =
-      FiniteDifferences(study_.coupler->problem().variables, study_.differences,
-                        {design, known_values_, site.move}, [&](const std::vector<Probe>& probes) {
+  const Variables& variables = study_.coupler->problem().variables;
+  absl::StatusOr<Differenced> found =
+      StoredDifferences(site.folder, site.evaluation, variables, study_.differences,
+                        {design, known_values_}, [&](const std::vector<Probe>& probes) {
                           return RunProbes(site, kDifferencesFolder, probes, observer);
                         });
-  if (couplers::IsSimulationFailure(derivatives.status()) && !was_controlled)
+  if (couplers::IsSimulationFailure(found.status()) && !was_controlled)
     RETURN_IF_ERROR(RunControl(site, design));
-  RETURN_IF_ERROR(derivatives.status());
-  RETURN_IF_ERROR(CheckFinite(*derivatives));
-  if (site.evaluation == 1) WarnOfFlatVariables(*derivatives);
-  return derivatives;
+  RETURN_IF_ERROR(found.status());
+  RETURN_IF_ERROR(CheckFinite(found->derivatives));
+  for (const size_t j : found->lengthened) {
+    console_.Note(absl::StrCat("the chosen step in ", couplers::Quoted(VariableName(variables, j)),
+                               " was lost in the output's rounding, so a longer one was used"));
+  }
+  if (site.evaluation == 1) WarnOfFlatVariables(found->derivatives);
+  return std::move(found->derivatives);
 }
 
 absl::Status Simulator::RunControl(const Site& site, std::span<const double> design) {
@@ -268,9 +274,9 @@ void Simulator::WarnOfFlatVariables(const Derivatives& derivatives) {
     for (size_t k = j; k < derivatives.jacobian.values.size(); k += n)
       flat &= derivatives.jacobian.values[k] == 0;
     if (flat) {
-      console_.Note(absl::StrCat(
-          "a step in ", couplers::Quoted(VariableName(variables, j)),
-          " changed no response; if it should, give the variable a larger 'difference_step'"));
+      console_.Note(absl::StrCat("no response has a slope in ",
+                                 couplers::Quoted(VariableName(variables, j)),
+                                 " at the start; if one should, check that the solver reads it"));
     }
   }
 }

@@ -28,8 +28,6 @@ struct SolverUsage {
 struct Site {
   std::filesystem::path folder;
   int64_t evaluation = 1;
-  // See BasePoint.
-  std::optional<double> move;
 };
 
 // Gets values and derivatives from a study's coupler, the latter by finite differences if need be.

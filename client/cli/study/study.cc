@@ -56,7 +56,7 @@ DifferenceOptions ReadDifferenceOptions(const StudyTable& study) {
                                                       {"forward", Scheme::kForward},
                                                       {"central", Scheme::kCentral}})
                        .value_or(options.scheme);
-  options.relative_step = table.FindPositive("relative_step").value_or(options.relative_step);
+  options.relative_step = table.FindPositive("relative_step");
   if (options.relative_step >= 1) table.Reject("relative_step", "must be below 1, such as 0.001");
   for (const StudyTable& variable : study.Tables("variables")) {
     if (const std::optional<double> step = variable.FindPositive("difference_step")) {

@@ -85,6 +85,49 @@ def test_differences_are_fine_enough_to_converge():
     assert_allclose(result.x, 1, atol=1e-3)
 
 
+@pytest.mark.parametrize("jac", [None, lambda x: np.zeros((0, 3))])
+@pytest.mark.parametrize("others", [[], [BUDGET]])
+def test_a_constraint_may_have_no_rows(jac, others):
+    empty = [
+        {"type": "ineq", "fun": lambda x: [], "jac": jac},
+        LinearConstraint(np.zeros((0, 3)), [], []),
+    ]
+    result = minimize(objective, START, constraints=empty + others)
+    assert result.success, result.message
+    assert_allclose(result.x, minimize(objective, START, constraints=others).x)
+
+
+@pytest.mark.parametrize("jac", [None, gradient])
+@pytest.mark.parametrize("budget", [1, 2, 100])
+def test_the_result_has_the_gradient_at_its_design(jac, budget):
+    result = minimize(objective, START, jac=jac, constraints=BUDGET, options={"maxiter": budget})
+    assert_allclose(result.jac, gradient(result.x), rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "steps"),
+    [
+        ({"eps": 1e-3}, [1e-3, 1e-3]),
+        ({"eps": [1e-3, 1e-5], "finite_diff_rel_step": 0.1}, [1e-3, 1e-5]),
+        ({"finite_diff_rel_step": 1e-4}, [3e-4, 1e-4]),
+    ],
+)
+def test_a_chosen_step_is_obeyed(options, steps):
+    designs = []
+    minimize(lambda x: designs.append(x) or x @ x, [3, 0.5], options=options | {"maxiter": 1})
+    assert_allclose(np.array(designs[1:]) - [3, 0.5], np.diag(steps), atol=1e-14)
+
+
+def test_the_objective_and_the_constraints_share_their_probes():
+    of_objective, of_constraint = [], []
+    minimize(
+        lambda x: of_objective.append(x) or objective(x),
+        START,
+        constraints={"type": "ineq", "fun": lambda x: of_constraint.append(x) or -constraints(x)},
+    )
+    assert np.array_equal(of_objective, of_constraint)
+
+
 def test_both_kinds_of_callback_come_once_a_step():
     designs, results = [], []
     steps = minimize(optimize.rosen, [-1.2, 1], jac=optimize.rosen_der, callback=designs.append).nit
@@ -113,6 +156,7 @@ def test_a_named_session_is_resumed_without_a_simulation(server, name):
     first = minimize(objective, START, constraints=BUDGET, tol=1e-4, options=options)
     again = minimize(throw(AssertionError()), START, constraints=BUDGET, tol=1e-4, options=options)
     assert again.fun == first.fun
+    assert np.isnan(again.jac).all()
 
 
 def test_mistakes():
@@ -120,5 +164,7 @@ def test_mistakes():
         minimize(objective, START, options={"maxitre": 5})
     with pytest.raises(ValueError, match=r'constraint 0 needs a "fun", and a "type"'):
         minimize(objective, START, constraints={"type": "less", "fun": sum})
+    with pytest.raises(ValueError, match="eps is 0, but a step must be finite and not 0"):
+        minimize(objective, START, options={"eps": 0})
     with pytest.raises(ValueError, match="pair for each variable"):
         minimize(objective, START, bounds=[0, 1])

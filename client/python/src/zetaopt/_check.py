@@ -13,12 +13,15 @@ from zetaopt._answer import (
     require_finite_rows,
 )
 from zetaopt._arrays import Floats, require_finite, vector
-from zetaopt._differences import SECOND_ORDER_STEP, change, step_sizes
+from zetaopt._differences import Function, relative_steps
 from zetaopt._errors import InvalidInput
 from zetaopt._evaluation import Evaluate, Evaluation, adjoint_products, computed, layout_of, run
 from zetaopt._layout import Layout
 from zetaopt._problem import Bounds, Variables, read_variables
+from zetaopt._stencil import parabola
 
+# The step that balances truncation against rounding, for values that are exact to the last digit.
+SECOND_ORDER_STEP = float(np.finfo(float).eps ** (1 / 3))
 # Up to this many variables or adjoint constraints are checked one by one, so that a fault has a
 # place. More are mixed at random, which takes a few simulations at any size.
 MOST_SEPARATE = 20
@@ -78,7 +81,8 @@ def _steps(
     x: Floats, variables: Variables, step: float, random: np.random.Generator
 ) -> tuple[list[str], Floats, Floats]:
     """The directions' names, the step along each, and its length."""
-    sizes = step_sizes(x, variables, step)
+    # Two steps always fit between the bounds, on one side or the other.
+    sizes = np.minimum(relative_steps(step, variables)(x), (variables.upper - variables.lower) / 4)
     movable = np.flatnonzero(sizes)
     if movable.size <= MOST_SEPARATE:
         steps = np.zeros((movable.size, x.size))
@@ -89,6 +93,22 @@ def _steps(
     steps[outside] *= -1
     names = [f"random direction {k + 1}" for k in range(RANDOM_MIXTURES)]
     return names, steps, np.linalg.norm(steps, axis=1)
+
+
+def _change(
+    function: Function, x: Floats, base: Floats, step: Floats, variables: Variables
+) -> Floats:
+    """The derivative of `function` along `step`, to second order. `base` is its value at x."""
+
+    def fits(steps: int) -> bool:
+        moved = x + steps * step
+        return bool(((variables.lower <= moved) & (moved <= variables.upper)).all())
+
+    def rise(steps: int) -> Floats:
+        return function(np.clip(x + steps * step, variables.lower, variables.upper)) - base
+
+    a, b = (1, -1) if fits(1) and fits(-1) else (1, 2) if fits(2) else (-1, -2)
+    return parabola(a, rise(a), b, rise(b))[0]
 
 
 def _weighted_sums(
@@ -179,7 +199,7 @@ def check_gradient(
 
     measured = np.empty((len(responses), len(steps)))
     for k, each in enumerate(steps):
-        measured[:, k] = checked(change(simulate, design, base, each, variables, order=2))
+        measured[:, k] = checked(_change(simulate, design, base, each, variables))
     predicted = np.vstack(supplied)
     return GradientCheck(
         responses,

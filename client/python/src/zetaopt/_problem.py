@@ -20,6 +20,10 @@ Bounds: TypeAlias = ArrayLike | Sequence[float | None] | None
 Limits: TypeAlias = Bounds | Mapping[str, Bounds]
 
 
+class LimitsWherePresent(dict[str, Bounds]):
+    """Limits by names that no user typed, so that one which matches nothing is an empty array."""
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """Makes the variables the x, y and z of a surface's nodes, which then move smoothly.
@@ -158,6 +162,9 @@ def _limits(field: str, given: Limits, layout: Layout, none: float, default: Flo
         return bounds(field, given, (layout.count,), none)
     limits = default.copy()
     for name, value in given.items():
+        may_be_empty = isinstance(given, LimitsWherePresent) or np.asarray(value, object).size == 0
+        if may_be_empty and name not in layout.groups:
+            continue
         place = layout.place(field, name)
         limits[place] = bounds(f"{field}[{name!r}]", value, limits[place].shape, none)
     return limits

@@ -1,20 +1,25 @@
 """zetaopt as a `method` of scipy.optimize.minimize. SciPy is imported only when that runs."""
 
+import contextlib
+import copy
+import functools
 import inspect
 import warnings
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zetaopt._arrays import Floats, floats
-from zetaopt._differences import Differences
-from zetaopt._errors import InvalidInput
-from zetaopt._evaluation import Evaluation
+from zetaopt._arrays import Floats, bounds, floats, vector
+from zetaopt._differences import ChosenSteps, Differences, relative_steps
+from zetaopt._errors import InvalidInput, SimulationFailed
+from zetaopt._evaluation import Evaluation, computed
+from zetaopt._evidence import Scheme
 from zetaopt._minimize import Progress, minimize
-from zetaopt._problem import Bounds, Variables, read_variables
+from zetaopt._problem import Bounds, LimitsWherePresent, Variables, read_variables
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -32,9 +37,33 @@ SCIPY_OPTIONS = {
     "maxfun": "max_evaluations",
     "maxfev": "max_evaluations",
 }
+# The best design is nearly always among the last few whose gradient was asked for.
+GRADIENTS_KEPT = 16
 
 
-@dataclass
+class _Steps(NamedTuple):
+    """The user's choice of a difference step, as a number for each variable. Absolute ones win."""
+
+    absolute: tuple[float, ...] | None = None
+    relative: tuple[float, ...] | None = None
+
+    def chosen(self, variables: Variables) -> ChosenSteps | None:
+        if self.absolute is not None:
+            return lambda _: np.array(self.absolute)
+        return None if self.relative is None else relative_steps(np.array(self.relative), variables)
+
+
+def _read_step(field: str, given: Any, variables: Variables) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    # SciPy takes the sign as the side to step to. Here the bounds decide that.
+    steps = np.abs(bounds(field, given, variables.shape, np.nan))
+    if not ((steps > 0) & (steps < np.inf)).all():
+        raise InvalidInput(f"{field} is {given}, but a step must be finite and not 0")
+    return tuple(steps)
+
+
+@dataclass(eq=False)
 class _Response:
     """The objective or a constraint. Its derivative is a function, or names a difference scheme."""
 
@@ -44,48 +73,100 @@ class _Response:
     args: tuple[Any, ...] = ()
     lower: Any = None
     upper: Any = None
-    relative_step: Any = None
+    steps: _Steps = _Steps()  # noqa: RUF009
     value_calls: int = 0
-    derivative_calls: int = 0
-    differences: Differences | None = None
 
     def values(self, x: Floats) -> Floats:
         self.value_calls += 1
         return floats(self.name, self.function(x.copy(), *self.args)).flatten()
 
-    def jacobian(self, x: Floats, values: Floats, variables: Variables) -> Any:
-        self.derivative_calls += 1
-        if callable(self.derivative):
-            return self.derivative(x.copy(), *self.args)
-        if self.differences is None:
-            # The complex step, "cs", gets the more accurate of the two real schemes.
-            order = 2 if self.derivative in ("3-point", "cs") else 1
-            self.differences = Differences(variables, self.relative_step, order)
-        return self.differences.jacobian(self.values, x, values)
+
+class _Model:
+    """The objective and the constraints. Those with the same kind of differences share probes."""
+
+    def __init__(
+        self, objective: _Response, limited: list[_Response], variables: Variables
+    ) -> None:
+        self._objective, self._limited = objective, limited
+        self._gradients: deque[tuple[Floats, Floats]] = deque(maxlen=GRADIENTS_KEPT)
+        self.gradient_calls = 0
+        groups: dict[tuple[_Steps, Scheme], list[_Response]] = {}
+        for each in (objective, *limited):
+            if not callable(each.derivative):
+                # The complex step, "cs", gets the more accurate of the two real schemes.
+                scheme: Scheme = "central" if each.derivative in ("3-point", "cs") else "auto"
+                groups.setdefault((each.steps, scheme), []).append(each)
+        self._groups = [
+            (members, Differences(variables, steps.chosen(variables), scheme))
+            for (steps, scheme), members in groups.items()
+        ]
+
+    def evaluate(self, x: Floats) -> Evaluation:
+        values = {each: each.values(x) for each in (self._objective, *self._limited)}
+        derivatives = functools.cache(lambda: self._derivatives(x, values))
+        return Evaluation(
+            objective=values[self._objective],
+            constraints={each.name: values[each] for each in self._limited},
+            gradient=lambda: derivatives()[self._objective],
+            jacobian=lambda: {c.name: derivatives()[c] for c in self._limited if values[c].size},
+        )
+
+    def _derivatives(self, x: Floats, values: dict[_Response, Floats]) -> dict[_Response, Any]:
+        """Those that the user supplies come first, for differences move the model elsewhere."""
+        self.gradient_calls += 1
+        found = {
+            each: copy.deepcopy(each.derivative(x.copy(), *each.args))
+            for each in values
+            if callable(each.derivative) and values[each].size
+        }
+        for members, differences in self._groups:
+            if members := [each for each in members if each in values and values[each].size]:
+                sizes = [values[each].size for each in members]
+                base = np.hstack([values[each] for each in members])
+                rows = differences.jacobian(functools.partial(_joined, members, sizes), x, base)
+                found.update(zip(members, np.split(rows, np.cumsum(sizes)[:-1]), strict=True))
+        self._gradients.append((x.copy(), vector("jac", found[self._objective], x.size)))
+        return found
+
+    def gradient_at(self, x: Floats) -> Floats:
+        """NaN if it fails, or if this process only fetched the result of an earlier one."""
+        for design, gradient in reversed(self._gradients):
+            if np.array_equal(design, x):
+                return gradient
+        if self._objective.value_calls:
+            with contextlib.suppress(SimulationFailed):
+                return vector("jac", computed(self.evaluate(x).gradient), x.size)
+        return np.full(x.size, np.nan)
 
 
-def _read_constraint(name: str, given: Any, relative_step: Any) -> _Response:
+def _joined(responses: list[_Response], sizes: list[int], x: Floats) -> Floats:
+    pairs = zip(responses, sizes, strict=True)
+    return np.hstack([vector(each.name, each.values(x), size) for each, size in pairs])
+
+
+def _read_constraint(name: str, given: Any, steps: _Steps, variables: Variables) -> _Response:
     from scipy.optimize import LinearConstraint, NonlinearConstraint
 
     if isinstance(given, LinearConstraint):
         matrix: Any = given.A
         return _Response(name, lambda x: matrix @ x, lambda x: matrix, (), given.lb, given.ub)
     if isinstance(given, NonlinearConstraint):
-        step = relative_step if given.finite_diff_rel_step is None else given.finite_diff_rel_step
-        return _Response(name, given.fun, given.jac, (), given.lb, given.ub, step)
+        own = _read_step(f"finite_diff_rel_step of {name}", given.finite_diff_rel_step, variables)
+        steps = steps if own is None else _Steps(relative=own)
+        return _Response(name, given.fun, given.jac, (), given.lb, given.ub, steps)
     if not isinstance(given, Mapping):
         raise InvalidInput(f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint")
     kind = str(given.get("type")).lower()
     if kind not in ("eq", "ineq") or "fun" not in given:
         raise InvalidInput(f'{name} needs a "fun", and a "type" of "eq" or "ineq"')
     args, upper = tuple(given.get("args", ())), 0 if kind == "eq" else np.inf
-    return _Response(name, given["fun"], given.get("jac"), args, 0, upper, relative_step)
+    return _Response(name, given["fun"], given.get("jac"), args, 0, upper, steps)
 
 
-def _read_constraints(given: Any, relative_step: Any) -> list[_Response]:
+def _read_constraints(given: Any, steps: _Steps, variables: Variables) -> list[_Response]:
     if isinstance(given, Mapping) or not np.iterable(given):
         given = () if given is None else (given,)
-    return [_read_constraint(f"constraint {i}", c, relative_step) for i, c in enumerate(given)]
+    return [_read_constraint(f"constraint {i}", c, steps, variables) for i, c in enumerate(given)]
 
 
 def _read_bounds(given: Any) -> tuple[Bounds, Bounds]:
@@ -142,6 +223,7 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     *,
     disp: bool = False,
+    eps: ArrayLike | None = None,
     finite_diff_rel_step: ArrayLike | None = None,
     **options: Any,
 ) -> "OptimizeResult":
@@ -149,31 +231,27 @@ def scipy_method(
 
     `options` takes the keywords of `zetaopt.minimize` that choose the server, session and method.
     `maxiter` and `maxfev` both bound the designs evaluated. Missing derivatives come from finite
-    differences inside the bounds. Hessians are not used.
+    differences inside the bounds, with the absolute step `eps` or the relative one
+    `finite_diff_rel_step` if either is given. Hessians are not used.
     """
     from scipy.optimize import OptimizeResult
 
     variables = read_variables(x0, *_read_bounds(bounds))
-    objective = _Response("fun", fun, jac, args, relative_step=finite_diff_rel_step)
-    limited = _read_constraints(constraints, finite_diff_rel_step)
-
-    def evaluate(x: Floats) -> Evaluation:
-        value = objective.values(x)
-        values = {each.name: each.values(x) for each in limited}
-        return Evaluation(
-            objective=value,
-            constraints=values,
-            gradient=lambda: objective.jacobian(x, value, variables),
-            jacobian=lambda: {c.name: c.jacobian(x, values[c.name], variables) for c in limited},
-        )
+    steps = _Steps(
+        _read_step("eps", eps, variables),
+        _read_step("finite_diff_rel_step", finite_diff_rel_step, variables),
+    )
+    objective = _Response("fun", fun, jac, args, steps=steps)
+    limited = _read_constraints(constraints, steps, variables)
+    model = _Model(objective, limited, variables)
 
     result = minimize(
-        evaluate,
+        model.evaluate,
         variables.start,
         lower=variables.lower,
         upper=variables.upper,
-        constraint_lower={each.name: each.lower for each in limited},
-        constraint_upper={each.name: each.upper for each in limited},
+        constraint_lower=LimitsWherePresent({each.name: each.lower for each in limited}),
+        constraint_upper=LimitsWherePresent({each.name: each.upper for each in limited}),
         callback=None if callback is None else _step_callback(callback),
         **_read_options(options),
     )
@@ -184,12 +262,13 @@ def scipy_method(
     return OptimizeResult(
         x=result.x,
         fun=result.objective,
+        jac=model.gradient_at(result.x),
         success=result.status == "converged",
         status=STATUS_CODES[result.status],
         message=result.message,
         nit=int(np.count_nonzero(history.outcome[1:] == "kept")),
         nfev=objective.value_calls,
-        njev=objective.derivative_calls,
+        njev=model.gradient_calls,
         maxcv=float(np.nanmax(worst, initial=0)),
         optimality=result.optimality,
         multipliers=result.multipliers,
