@@ -13,15 +13,19 @@ zetaopt_library(zetaopt_access
 
 zetaopt_library(zetaopt_store
   SOURCES
+    base/cgroup.cc
     base/checksum.cc
     base/file.cc
     base/log.cc
+    base/process.cc
     store/backup.cc
     store/blob_log.cc
     store/connection_pool.cc
+    store/folder_lock.cc
     store/migration.cc
     store/postgres_connection.cc
     store/postgres_store.cc
+    store/spare_room.cc
     store/sql_store.cc
     store/sqlite_connection.cc
     store/sqlite_store.cc
@@ -49,10 +53,12 @@ zetaopt_library(zetaopt_sessions
     sessions/live_session.cc
     sessions/memory_budget.cc
     sessions/queries.cc
+    sessions/resumption.cc
     sessions/revision.cc
     sessions/same_problem.cc
     sessions/service_parts.cc
     sessions/session_cache.cc
+    sessions/step_control.cc
     sessions/stored_session.cc
     ${stored}.cc
   PUBLIC_DEPS zetaopt_access zetaopt_metrics zetaopt_store zetaopt_wire

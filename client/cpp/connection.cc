@@ -133,10 +133,16 @@ absl::Status Connection::AwaitHandshake(const Link& link) {
   }
 }
 
-absl::Status Connection::GiveUp(const absl::Status& last, bool was_reached, Seconds waited) const {
+absl::Status Connection::GiveUp(const absl::Status& last, bool was_reached, bool was_refused,
+                                Seconds waited) const {
   const std::string addresses =
       absl::StrJoin(settings_.replicas, ", ",
                     [](std::string* out, const Replica& each) { *out += each.address; });
+  if (was_refused) {
+    return absl::UnavailableError(absl::StrCat("the zetaopt server at ", addresses,
+                                               " still cannot serve the call after ",
+                                               std::round(waited.count()), " s: ", last.message()));
+  }
   if (was_reached) {
     return absl::UnavailableError(absl::StrCat(
         "gave up on the zetaopt server at ", addresses, " after ", std::round(waited.count()),
@@ -159,9 +165,11 @@ absl::Status Connection::Retry(const Attempt& attempt) {
     const std::shared_ptr<Link> link = CurrentLink();
     absl::Status status = AwaitHandshake(*link);
     const bool was_silent = !status.ok();
+    bool was_refused = false;
     if (status.ok()) {
       auto call = std::make_unique<Call>(*this, link);
       status = attempt(call);
+      was_refused = absl::IsUnavailable(status) && call && call->was_refused();
     }
     bool was_reached = false;
     {
@@ -180,7 +188,7 @@ absl::Status Connection::Retry(const Attempt& attempt) {
     // Another replica is tried at once; the pause comes when all have failed.
     if (tries % settings_.replicas.size() != 0) continue;
     const Seconds waited = Clock::now() - *broke_at;
-    if (waited >= timeout) return GiveUp(status, was_reached, waited);
+    if (waited >= timeout) return GiveUp(status, was_reached, was_refused, waited);
     if (was_reached && !std::exchange(noticed, true)) {
       notice_(
           absl::StrCat("waiting for the server at ", link->address, " (", status.message(), ")"));

@@ -40,6 +40,11 @@ class Call {
   grpc::ClientContext* context() { return &context_; }
   bool is_connected() const { return link_->channel->GetState(false) == GRPC_CHANNEL_READY; }
 
+  // Whether the server itself answered UNAVAILABLE, as when its store cannot be written.
+  bool was_refused() const {
+    return context_.GetServerTrailingMetadata().contains("zetaopt-reached");
+  }
+
   // Ends a stream of `Message`s from the server, given how reading it went, and returns its status.
   template <class Message, class Stream>
   absl::Status Finish(Stream& stream, const absl::Status& received);
@@ -79,7 +84,8 @@ class Connection {
   absl::Status AwaitHandshake(const Link& link);
   // False once interrupted.
   bool Pause(Seconds time);
-  absl::Status GiveUp(const absl::Status& last, bool was_reached, Seconds waited) const;
+  absl::Status GiveUp(const absl::Status& last, bool was_reached, bool was_refused,
+                      Seconds waited) const;
 
   const Settings settings_;
   const Notice notice_;

@@ -65,7 +65,8 @@ class Session::Conversation {
                   .evaluations = info->evaluations,
                   .failures = info->failures,
                   .optimality = info->optimality,
-                  .active_constraints = info->active_constraints};
+                  .active_constraints = info->active_constraints,
+                  .outage = info->outage};
     if (info->best) {
       absl::StatusOr<Design> best = FetchDesign(*connection_, *info, 0);
       if (!best.ok()) return best.status();

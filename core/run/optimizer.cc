@@ -141,16 +141,17 @@ absl::StatusOr<EvaluationRecord> Optimizer::Tell(const Answer& answer) {
 }
 
 absl::StatusOr<EvaluationRecord> Optimizer::Tell(const Answer& answer,
-                                                 const std::function<bool()>& interrupted) {
+                                                 const std::function<bool()>& interrupted,
+                                                 const std::function<bool(int64_t)>& may_use) {
   const Request* request = Ask();
   if (request == nullptr) {
     return absl::FailedPreconditionError("no request is pending: the run has stopped");
   }
   ZETAOPT_CORE_TRY(ValidateAnswer(problem(), *request, answer, run_->crew()));
   Interruption& interruption = run_->interruption();
-  interruption.Watch(&interrupted);
+  interruption.Watch(interrupted, may_use);
   EvaluationRecord record = run_->Tell(answer);
-  interruption.Watch(nullptr);
+  interruption.Watch(nullptr, nullptr);
   if (interruption.has_come()) return absl::CancelledError("the step was interrupted");
   return record;
 }

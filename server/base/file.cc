@@ -3,12 +3,15 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <fstream>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "proto/wire/status_macros.h"
 
 namespace zetaopt::server {
@@ -20,6 +23,7 @@ absl::Status FileError(const char* action, const std::filesystem::path& path, in
 
 absl::StatusOr<File> File::Open(const std::filesystem::path& path, int flags) {
   const int descriptor = open(path.c_str(), flags | O_CLOEXEC, 0644);
+  if (descriptor < 0 && errno == EEXIST) return absl::AlreadyExistsError(path.string() + " exists");
   if (descriptor < 0) return FileError("open", path, errno);
   return File(path, descriptor);
 }
@@ -66,12 +70,44 @@ absl::Status File::Truncate(int64_t size) {
 void File::StartSync() { sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE); }
 
 absl::Status File::Sync() {
-  return fdatasync(descriptor_) == 0 ? absl::OkStatus() : FileError("sync", path_, errno);
+  if (fdatasync(descriptor_) == 0) return absl::OkStatus();
+  const int cause = errno;
+  // Some network file systems have nothing to sync for a folder, since its server keeps the names.
+  std::error_code error;
+  if (cause == EINVAL && is_directory(path_, error)) return absl::OkStatus();
+  return FileError("sync", path_, cause);
 }
 
 absl::Status File::Lock(bool wait) {
   if (flock(descriptor_, wait ? LOCK_EX : LOCK_EX | LOCK_NB) == 0) return absl::OkStatus();
-  return errno == EWOULDBLOCK ? absl::AbortedError("locked") : FileError("lock", path_, errno);
+  if (errno == EWOULDBLOCK) return absl::AbortedError("locked");
+  const bool has_no_locks =
+      errno == ENOSYS || errno == EOPNOTSUPP || errno == ENOLCK || errno == EINVAL;
+  const absl::Status fault = FileError("lock", path_, errno);
+  return has_no_locks ? absl::UnimplementedError(fault.message()) : fault;
+}
+
+bool File::HasRecordLocks() const {
+  struct flock range {};
+  range.l_type = F_RDLCK;
+  if (fcntl(descriptor_, F_SETLK, &range) != 0) return errno == EAGAIN || errno == EACCES;
+  range.l_type = F_UNLCK;
+  return fcntl(descriptor_, F_SETLK, &range) == 0;
+}
+
+absl::Status File::Allocate(int64_t size) {
+  return fallocate(descriptor_, 0, 0, size) == 0 ? absl::OkStatus()
+                                                 : FileError("grow", path_, errno);
+}
+
+absl::Status File::Touch() {
+  return futimens(descriptor_, nullptr) == 0 ? absl::OkStatus() : FileError("touch", path_, errno);
+}
+
+absl::StatusOr<int64_t> File::ChangeTime() const {
+  struct stat facts {};
+  if (fstat(descriptor_, &facts) != 0) return FileError("measure", path_, errno);
+  return absl::ToUnixNanos(absl::TimeFromTimespec(facts.st_mtim));
 }
 
 absl::Status SyncPath(const std::filesystem::path& path) {
@@ -89,6 +125,29 @@ absl::Status MakeFolder(const std::filesystem::path& path) {
     if (!is_directory(path, error)) return FileError("make the folder", path, cause);
   }
   return SyncPath(parent);
+}
+
+bool IsOnNetwork(const std::filesystem::path& path) {
+  // The types that statfs(2) gives.
+  constexpr std::array<uint32_t, 14> kNetworkTypes = {
+      0x6969,      // NFS
+      0x517b,      // SMB
+      0xfe534d42,  // SMB2
+      0xff534d42,  // CIFS
+      0x0bd00bd0,  // Lustre
+      0x47504653,  // GPFS
+      0x19830326,  // BeeGFS
+      0x00c36400,  // Ceph
+      0xaad7aaea,  // PanFS
+      0x5346414f,  // OpenAFS
+      0x6b414653,  // The kernel's AFS
+      0x01161970,  // GFS2
+      0x7461636f,  // OCFS2
+      0x65735546,  // FUSE: GlusterFS, sshfs and others
+  };
+  struct statfs facts {};
+  return statfs(path.c_str(), &facts) == 0 && std::count(kNetworkTypes.begin(), kNetworkTypes.end(),
+                                                         static_cast<uint32_t>(facts.f_type)) > 0;
 }
 
 absl::StatusOr<std::string> ReadWholeFile(const std::filesystem::path& path) {

@@ -15,7 +15,7 @@ namespace zetaopt::server {
 
 class File {
  public:
-  // `flags` as for open(2).
+  // `flags` as for open(2). AlreadyExists if they have O_EXCL and there is such a file.
   static absl::StatusOr<File> Open(const std::filesystem::path& path, int flags);
 
   File(File&& other) noexcept
@@ -33,8 +33,17 @@ class File {
   absl::Status Sync();
 
   // Takes the file's lock, which ends with this object. Aborted if another has it and `wait` is
-  // false.
+  // false; Unimplemented if the file system has no locks.
   absl::Status Lock(bool wait);
+  // Whether the file system has the locks of fcntl(2), which SQLite uses.
+  bool HasRecordLocks() const;
+
+  // Takes room on the disk for the first `size` bytes.
+  absl::Status Allocate(int64_t size);
+  // Sets the time of the last change to now.
+  absl::Status Touch();
+  // That time, in nanoseconds.
+  absl::StatusOr<int64_t> ChangeTime() const;
 
  private:
   File(std::filesystem::path path, int descriptor)
@@ -49,6 +58,9 @@ absl::Status SyncPath(const std::filesystem::path& path);
 
 // Makes a folder, and those above it, durably. A new one is for its owner alone.
 absl::Status MakeFolder(const std::filesystem::path& path);
+
+// Whether `path` is on a file system that several machines may share.
+bool IsOnNetwork(const std::filesystem::path& path);
 
 // Also reads a pipe.
 absl::StatusOr<std::string> ReadWholeFile(const std::filesystem::path& path);

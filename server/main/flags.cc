@@ -113,7 +113,8 @@ void AddFlags(FlagTable add, Flags& flags) {
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
       ->check(Between(int64_t{1} << 20, int64_t{1} << 50))
       ->default_str("");
-  add.Seconds("idle-seconds", flags.idle_seconds, 0, "An unused session then leaves memory");
+  add.Seconds("idle-seconds", flags.sessions.idle_seconds, 0,
+              "An unused session then leaves memory");
   add.Seconds("transfer-seconds", flags.transfer_seconds, 1,
               "A stalled transfer is then cancelled");
 

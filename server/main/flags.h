@@ -30,7 +30,6 @@ struct Flags {
   SizeLimits sizes;
   SessionLimits sessions;
   int64_t max_streams = RpcOptions().max_streams;
-  double idle_seconds = 600;
   double transfer_seconds = 120;
 
   double drain_seconds = 0;

@@ -6,11 +6,11 @@
 
 #include <algorithm>
 #include <csignal>
-#include <fstream>
-#include <string>
+#include <thread>
 
-#include "absl/strings/match.h"
 #include "absl/time/time.h"
+#include "server/base/cgroup.h"
+#include "server/base/log.h"
 
 namespace zetaopt::server {
 namespace {
@@ -35,12 +35,8 @@ void TuneAllocator() {
 }  // namespace
 
 int64_t UsableMemory() {
-  int64_t bytes = int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGE_SIZE);
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (int64_t limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  return bytes;
+  const int64_t machine = int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGE_SIZE);
+  return std::min(machine, CgroupMemoryLimit().value_or(machine));
 }
 
 void PrepareProcess() {
@@ -64,12 +60,12 @@ bool WaitForStopSignal(std::chrono::duration<double> time) {
   return sigtimedwait(&signals, nullptr, &limit) > 0;
 }
 
-bool HasEnded(int pid) {
-  if (kill(pid, 0) != 0) return errno == ESRCH;
-  std::string facts;
-  std::getline(std::ifstream("/proc/" + std::to_string(pid) + "/stat"), facts);
-  const size_t name_end = facts.rfind(')');
-  return name_end != std::string::npos && absl::StartsWith(facts.substr(name_end), ") Z");
+void ExitAfter(std::chrono::duration<double> time) {
+  std::thread([time] {
+    std::this_thread::sleep_for(time);
+    Log(LogLevel::kWarn, "stopped without waiting for the last calls");
+    _exit(0);
+  }).detach();
 }
 
 }  // namespace zetaopt::server

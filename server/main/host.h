@@ -8,7 +8,7 @@
 
 namespace zetaopt::server {
 
-// The bytes of the machine or, if they are fewer, of the container.
+// The bytes of the machine or, if they are fewer, those that its control groups allow this process.
 int64_t UsableMemory();
 
 // Sets up signals, the allocator and the limit on open files. Call it before any thread starts.
@@ -20,8 +20,9 @@ void ReleaseFreeMemory();
 // Whether SIGTERM or SIGINT came within `time`.
 bool WaitForStopSignal(std::chrono::duration<double> time);
 
-// Whether that process has ended, even if no one has reaped it yet.
-bool HasEnded(int pid);
+// Ends the process if it is still there after `time`, whatever its threads are waiting for. That
+// loses no more than SIGKILL does: nothing that was acknowledged.
+void ExitAfter(std::chrono::duration<double> time);
 
 }  // namespace zetaopt::server
 

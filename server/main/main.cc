@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "server/base/file.h"
+#include "server/base/process.h"
 #include "server/main/flags.h"
 #include "server/main/host.h"
 #include "server/main/secrets.h"
@@ -18,6 +19,9 @@ namespace zetaopt::server {
 namespace {
 
 using Seconds = std::chrono::duration<double>;
+
+// A little more than RpcServer gives the calls under way.
+constexpr Seconds kLongestStop{12};
 
 WebOptions WebOptionsOf(const Flags& flags, const TlsFiles& tls) {
   return {flags.http.ToString(), tls.certificate, tls.key, tls.client_ca};
@@ -44,7 +48,7 @@ void KeepHouseUntilStopped(const Flags& flags, SessionService& sessions, RpcServ
   for (int64_t round = 1; !WaitForStopSignal(kRound); ++round) {
     if (flags.parent != 0 && HasEnded(flags.parent)) return;
     rpc.CancelStalled(Seconds(flags.transfer_seconds));
-    sessions.DropIdle(Seconds(flags.idle_seconds));
+    sessions.DropIdle();
     if (round % kRoundsPerRelease == 0) ReleaseFreeMemory();
   }
 }
@@ -76,6 +80,8 @@ absl::Status Serve(const Flags& flags) {
   rpc->Drain();
   // A second signal cuts this short.
   WaitForStopSignal(Seconds(flags.drain_seconds));
+  sessions.StopLongSteps();
+  ExitAfter(kLongestStop);
   return absl::OkStatus();
 }
 

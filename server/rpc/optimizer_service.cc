@@ -240,8 +240,11 @@ class OptimizerService final : public v1::OptimizerService::Service {
 
   absl::Status SendNext(const Context& context, const SessionRef& ref, bool duplicate,
                         Standing& standing, OptimizeStream* stream) {
+    // A request that go_on has withdrawn counts as answered, and its number passes to another
+    // design.
+    const int64_t known_evaluation = duplicate ? 0 : standing.evaluation;
     ASSIGN_OR_RETURN(const Reserved<Turn> turn,
-                     sessions_.Ask(context.caller, ref, standing.evaluation));
+                     sessions_.Ask(context.caller, ref, known_evaluation));
     standing = {turn.value.session, turn.value.request ? turn.value.request->evaluation : 0};
     v1::OptimizeResponse message;
     message.set_duplicate(duplicate);
@@ -268,6 +271,8 @@ class OptimizerService final : public v1::OptimizerService::Service {
     metrics_.CountRpc(method, status.code());
     if (kind == CallKind::kBrief) metrics_.ObserveRpcLatency(method, Calls::Clock::now() - start);
     if (status.ok()) return grpc::Status::OK;
+    // Tells this refusal from an UNAVAILABLE that gRPC or a proxy has made up.
+    if (absl::IsUnavailable(status)) rpc->AddTrailingMetadata("zetaopt-reached", "1");
     // A stock client drops a status that outgrows its 8 KiB of metadata, even when percent-encoded.
     constexpr size_t kLongestMessage = 2000;
     const std::string message =

@@ -5,7 +5,6 @@
 #define ZETAOPT_SERVER_RPC_UPLOADS_H_
 
 #include <cstdint>
-#include <optional>
 #include <string>
 
 #include "proto/wire/codec.h"
@@ -35,8 +34,8 @@ class Uploads {
                                                    Read read) const {
     if (!message.has_problem()) return absl::InvalidArgumentError("problem is missing");
     const std::string name = message.name();
-    std::optional<int64_t> keep_every;
-    if (message.has_keep_every()) keep_every = message.keep_every();
+    CreateOptions options{.model = message.model(), .go_on = message.go_on()};
+    if (message.has_keep_every()) options.keep_every = message.keep_every();
 
     Reservation memory(sessions_.memory());
     wire::Limits limits = limits_;
@@ -47,7 +46,7 @@ class Uploads {
     RETURN_IF_ERROR(incoming.Add({}));
     RETURN_IF_ERROR(sessions_.CheckCreate(caller, name, message.problem()));
     RETURN_IF_ERROR(Receive(incoming, message, read));
-    return sessions_.Create(caller, name, problem, keep_every);
+    return sessions_.Create(caller, name, problem, options);
   }
 
   // `session` is a summary that the caller got earlier.

@@ -1,13 +1,11 @@
-// The calls that create, resume, cancel and delete sessions.
+// The calls that create, cancel and delete sessions.
 
 #include <random>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "proto/wire/messages.h"
 #include "proto/wire/status_macros.h"
 #include "server/sessions/footprint.h"
-#include "server/sessions/same_problem.h"
 #include "server/sessions/service_parts.h"
 
 namespace zetaopt::server {
@@ -15,6 +13,8 @@ namespace {
 
 // The head is part of every summary.
 constexpr size_t kLargestProblemHead = 4096;
+// So is the model's fingerprint. This is room for any hash in hexadecimal digits.
+constexpr size_t kLongestModel = 200;
 
 std::string RandomHex() {
   std::random_device random;
@@ -24,24 +24,6 @@ std::string RandomHex() {
 absl::Status TooManySessions(int64_t most) {
   return absl::ResourceExhaustedError(absl::StrCat(
       "the server has the ", most, " sessions that --max-sessions allows; delete one first"));
-}
-
-// Such a session could never go on, and its owner has most likely mended the simulation since.
-bool FailedAtOnce(const v1::Session& session) {
-  return session.status() == v1::RUN_STATUS_STALLED && session.evaluations() == 1 &&
-         session.failures() == 1;
-}
-
-absl::Status CheckSameProblem(const SessionReader& reader, const Problem& problem,
-                              const std::string& name, MemoryBudget& budget, int64_t bytes) {
-  Reservation memory(budget);
-  RETURN_IF_ERROR(memory.Grow(kCopiesWhileRead * bytes));
-  ASSIGN_OR_RETURN(const Problem original, reader.ReadProblem());
-  const std::optional<std::string> difference = FindDifference(original, problem);
-  if (!difference) return absl::OkStatus();
-  return absl::AlreadyExistsError(
-      absl::StrCat("the session \"", name, "\" has another problem: it differs in ", *difference,
-                   ". Choose another name, or delete that session"));
 }
 
 }  // namespace
@@ -63,13 +45,19 @@ absl::Status SessionService::CheckCreate(const Caller& caller, const std::string
   return count < most ? absl::OkStatus() : TooManySessions(most);
 }
 
-absl::StatusOr<v1::CreateSessionResponse> SessionService::Create(
-    const Caller& caller, const std::string& name, const Problem& problem,
-    std::optional<int64_t> keep_every) {
+absl::StatusOr<v1::CreateSessionResponse> SessionService::Create(const Caller& caller,
+                                                                 const std::string& name,
+                                                                 const Problem& problem,
+                                                                 const CreateOptions& options) {
   RETURN_IF_ERROR(CheckMayChange(caller));
-  if (keep_every && *keep_every < 1) {
+  if (options.keep_every && *options.keep_every < 1) {
     return absl::InvalidArgumentError(
-        absl::StrCat("keep_every is ", *keep_every, ", but must be at least 1"));
+        absl::StrCat("keep_every is ", *options.keep_every, ", but must be at least 1"));
+  }
+  if (options.model.size() > kLongestModel) {
+    return absl::InvalidArgumentError(absl::StrCat("model has ", options.model.size(),
+                                                   " bytes, but may have at most ", kLongestModel,
+                                                   ": give a hash of it"));
   }
   const SessionRef ref{name.empty() ? "session-" + RandomHex() : name, caller.owner};
 
@@ -78,7 +66,7 @@ absl::StatusOr<v1::CreateSessionResponse> SessionService::Create(
   // Aborted: another call has made the session meanwhile.
   do {
     session = parts_->WithLease(caller, ref, [&](auto& lease, const StoredSession& stored) {
-      return parts_->Resume(lease, stored, problem, keep_every);
+      return parts_->Resume(lease, stored, problem, options);
     });
     response.set_resumed(session.ok() && !FailedAtOnce(*session));
     if (response.resumed()) break;
@@ -87,8 +75,7 @@ absl::StatusOr<v1::CreateSessionResponse> SessionService::Create(
     } else if (!absl::IsNotFound(session.status())) {
       break;
     }
-    session =
-        parts_->Start(caller, ref.name, problem, keep_every.value_or(parts_->limits.keep_every));
+    session = parts_->Start(caller, ref.name, problem, options);
   } while (absl::IsAborted(session.status()));
   ASSIGN_OR_RETURN(*response.mutable_session(), std::move(session));
   LogSession(LogLevel::kInfo, response.resumed() ? "session resumed" : "session created",
@@ -99,12 +86,8 @@ absl::StatusOr<v1::CreateSessionResponse> SessionService::Create(
 absl::StatusOr<v1::Session> SessionService::Parts::Start(const Caller& caller,
                                                          const std::string& name,
                                                          const Problem& problem,
-                                                         int64_t keep_every) {
-  const v1::Problem head = wire::ToProto(problem);
-  const int64_t resting_bytes = RestingBytes(head, BytesOf(problem), 0);
-  RETURN_IF_ERROR(memory.CheckFits(PeakBytes(resting_bytes, PlainAnswerBytes(head))));
-  Reservation reservation(memory);
-  RETURN_IF_ERROR(reservation.Grow(resting_bytes));
+                                                         const CreateOptions& options) {
+  ASSIGN_OR_RETURN(Reservation reservation, RoomFor(problem, /*jacobian_bytes=*/0));
   ASSIGN_OR_RETURN(Optimizer optimizer, Optimizer::Create(problem));
   auto live =
       std::make_unique<LiveSession>(LiveSession{std::move(reservation), std::move(optimizer)});
@@ -114,33 +97,14 @@ absl::StatusOr<v1::Session> SessionService::Parts::Start(const Caller& caller,
   revision.summary().set_name(name);
   revision.summary().set_uid(RandomHex());
   revision.summary().set_owner(caller.owner);
-  revision.state().set_keep_every(keep_every);
+  revision.summary().set_model(options.model);
+  revision.state().set_keep_every(options.keep_every.value_or(limits.keep_every));
   revision.AddProblem(live->optimizer.problem());
   revision.Follow(live->optimizer, /*needs_snapshot=*/false);
   SessionCache::Lease lease(cache, revision.session().uid());
   const absl::Status stored = Commit(revision, lease, std::move(live));
   RETURN_IF_ERROR(absl::IsResourceExhausted(stored) ? TooManySessions(limits.max_sessions)
                                                     : stored);
-  return revision.summary();
-}
-
-absl::StatusOr<v1::Session> SessionService::Parts::Resume(SessionCache::Lease& lease,
-                                                          const StoredSession& session,
-                                                          const Problem& problem,
-                                                          std::optional<int64_t> keep_every) {
-  RETURN_IF_ERROR(CheckSameProblem(SessionReader(store, session), problem, session.summary().name(),
-                                   memory, session.state.problem_bytes()));
-  if (!session.state.has_pending()) return session.summary();
-
-  ASSIGN_OR_RETURN(std::unique_ptr<LiveSession> live, Load(lease, session));
-  const int64_t budget = problem.options.max_evaluations.value_or(
-      Optimizer::DefaultMaxEvaluations(problem.options.method));
-  const bool new_budget = budget != live->optimizer.problem().options.max_evaluations;
-  if (new_budget) RETURN_IF_ERROR(live->optimizer.SetMaxEvaluations(budget));
-  Revision revision(session);
-  if (keep_every) revision.state().set_keep_every(*keep_every);
-  revision.Follow(live->optimizer, new_budget || live->needs_snapshot);
-  RETURN_IF_ERROR(Commit(revision, lease, std::move(live)));
   return revision.summary();
 }
 
@@ -155,13 +119,13 @@ absl::StatusOr<v1::Session> SessionService::Cancel(const Caller& caller, const S
     LogSession(LogLevel::kInfo, "session cancelled", revision.summary());
     return revision.summary();
   };
-  return parts_->WithLease(caller, ref, cancel);
+  return parts_->WithLease(caller, ref, cancel, SessionCache::Urgency::kUrgent);
 }
 
 absl::Status SessionService::Delete(const Caller& caller, const SessionRef& ref) {
   RETURN_IF_ERROR(CheckMayChange(caller));
   ASSIGN_OR_RETURN(const SessionRow row, parts_->directory.FindRow(caller, ref));
-  SessionCache::Lease lease(parts_->cache, row.uid);
+  SessionCache::Lease lease(parts_->cache, row.uid, SessionCache::Urgency::kUrgent);
   RETURN_IF_ERROR(parts_->store.Delete(row.uid));
   lease.live().reset();
   parts_->changes.Notify(row.uid);

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "server/sessions/memory_budget.h"
+#include "server/sessions/step_control.h"
 #include "server/sessions/stored_session.h"
 #include "zetaopt/optimizer.h"
 
@@ -31,7 +32,12 @@ struct LiveSession {
 // The first two go on bit for bit.
 absl::StatusOr<std::unique_ptr<LiveSession>> Revive(std::unique_ptr<LiveSession> cached,
                                                     const StoredSession& session, Store& store,
-                                                    MemoryBudget& budget);
+                                                    MemoryBudget& budget, StepControl& steps);
+
+// Returns the optimizer of a session with an outage, as it was before those failures. Null if its
+// snapshot cannot be used.
+absl::StatusOr<std::unique_ptr<LiveSession>> ReviveAfterOutage(const StoredSession& session,
+                                                               Store& store, MemoryBudget& budget);
 
 }  // namespace zetaopt::server
 

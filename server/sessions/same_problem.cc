@@ -50,17 +50,28 @@ class Comparison {
 
 }  // namespace
 
-std::optional<std::string> FindDifference(const Problem& a, const Problem& b) {
+std::optional<std::string> FindDifferenceInKind(const Problem& a, const Problem& b) {
   Comparison compare;
   compare.Field("variable_count", a.variables.start.size(), b.variables.start.size());
   compare.Field("constraint_count", a.constraints.count, b.constraints.count);
-  compare.Array("variables.start", a.variables.start, b.variables.start);
-  compare.Ranges("variables", a.variables, b.variables, a.variables.start.size(), BoundsOf);
   compare.Array("variables.names", a.variables.names, b.variables.names);
-  compare.Ranges("constraints", a.constraints, b.constraints, a.constraints.count, LimitsOf);
   compare.Array("constraints.names", a.constraints.names, b.constraints.names);
   compare.Field("objective", a.objective, b.objective);
   compare.Field("derivative_form", a.derivative_form, b.derivative_form);
+  compare.Field("shape", a.shape.has_value(), b.shape.has_value());
+  if (a.shape && b.shape) {
+    compare.Array("variables.start", a.variables.start, b.variables.start);
+    compare.Field("shape.triangles", a.shape->triangles, b.shape->triangles);
+  }
+  return compare.first();
+}
+
+std::optional<std::string> FindDifference(const Problem& a, const Problem& b) {
+  if (std::optional<std::string> in_kind = FindDifferenceInKind(a, b)) return in_kind;
+  Comparison compare;
+  compare.Array("variables.start", a.variables.start, b.variables.start);
+  compare.Ranges("variables", a.variables, b.variables, a.variables.start.size(), BoundsOf);
+  compare.Ranges("constraints", a.constraints, b.constraints, a.constraints.count, LimitsOf);
   compare.Field("shape", a.shape, b.shape);
   compare.Field("options.method", a.options.method, b.options.method);
   compare.Field("options.max_move", a.options.max_move, b.options.max_move);

@@ -13,6 +13,10 @@ namespace zetaopt::server {
 // another began.
 std::optional<std::string> FindDifference(const Problem& a, const Problem& b);
 
+// The same for the fields that decide what a design and its values mean: the variables, the
+// responses, the form of derivatives, and a shape's mesh. A run cannot go on if these change.
+std::optional<std::string> FindDifferenceInKind(const Problem& a, const Problem& b);
+
 }  // namespace zetaopt::server
 
 #endif  // ZETAOPT_SERVER_SESSIONS_SAME_PROBLEM_H_

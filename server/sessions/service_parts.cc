@@ -1,6 +1,9 @@
 #include "server/sessions/service_parts.h"
 
 #include "absl/strings/str_cat.h"
+#include "proto/wire/messages.h"
+#include "proto/wire/status_macros.h"
+#include "server/sessions/footprint.h"
 
 namespace zetaopt::server {
 
@@ -11,14 +14,41 @@ SessionService::~SessionService() = default;
 
 absl::Status SessionService::CheckStore() { return parts_->store.Find({.name = ""}).status(); }
 
-void SessionService::DropIdle(std::chrono::duration<double> time) {
+void SessionService::DropIdle() {
+  const std::chrono::duration<double> time(parts_->limits.idle_seconds);
   const auto since =
       SessionCache::Clock::now() - duration_cast<SessionCache::Clock::duration>(time);
   while (parts_->cache.DropOldest(since)) {
   }
 }
 
+void SessionService::StopLongSteps() { parts_->stopping = true; }
+
 MemoryBudget& SessionService::memory() { return parts_->memory; }
+
+bool SessionService::Parts::IsStepUnwanted(const SessionCache::Lease& lease,
+                                           const StoredSession& session) {
+  if (stopping || lease.is_in_the_way()) return true;
+  const absl::StatusOr<StoredSession> latest = directory.Refresh(session);
+  return latest.ok() ? latest->revision != session.revision : absl::IsNotFound(latest.status());
+}
+
+absl::StatusOr<std::unique_ptr<LiveSession>> SessionService::Parts::Load(
+    SessionCache::Lease& lease, const StoredSession& session) {
+  StepControl steps([&] { return IsStepUnwanted(lease, session); }, limits.short_step, memory,
+                    PeakBytes(session.resting_bytes(), 0));
+  return Load(lease, session, steps);
+}
+
+absl::StatusOr<Reservation> SessionService::Parts::RoomFor(const Problem& problem,
+                                                           int64_t jacobian_bytes) {
+  const v1::Problem head = wire::ToProto(problem);
+  const int64_t resting_bytes = RestingBytes(head, BytesOf(problem), jacobian_bytes);
+  RETURN_IF_ERROR(memory.CheckFits(PeakBytes(resting_bytes, PlainAnswerBytes(head))));
+  Reservation reservation(memory);
+  RETURN_IF_ERROR(reservation.Grow(resting_bytes));
+  return reservation;
+}
 
 absl::Status SessionService::Parts::Commit(Revision& revision, SessionCache::Lease& lease,
                                            std::unique_ptr<LiveSession> live) {

@@ -2,20 +2,30 @@
 
 namespace zetaopt::server {
 
-SessionCache::Lease::Lease(SessionCache& cache, const std::string& uid) : cache_(cache), uid_(uid) {
-  {
-    const std::lock_guard lock(cache_.mutex_);
-    entry_ = &cache_.entries_[uid];
-    ++entry_->leases;
-  }
-  entry_->in_use.lock();
+SessionCache::Lease::Lease(SessionCache& cache, const std::string& uid, Urgency urgency)
+    : cache_(cache), uid_(uid) {
+  const int urgent = urgency == Urgency::kUrgent ? 1 : 0;
+  std::unique_lock lock(cache_.mutex_);
+  entry_ = &cache_.entries_[uid];
+  ++entry_->leases;
+  entry_->urgent_waiters += urgent;
+  entry_->released.wait(
+      lock, [&] { return !entry_->in_use && (urgent != 0 || entry_->urgent_waiters == 0); });
+  entry_->urgent_waiters -= urgent;
+  entry_->in_use = true;
 }
 
 SessionCache::Lease::~Lease() {
-  entry_->in_use.unlock();
   const std::lock_guard lock(cache_.mutex_);
+  entry_->in_use = false;
+  entry_->released.notify_all();
   entry_->last_use = Clock::now();
   if (--entry_->leases == 0 && !entry_->live) cache_.entries_.erase(uid_);
+}
+
+bool SessionCache::Lease::is_in_the_way() const {
+  const std::lock_guard lock(cache_.mutex_);
+  return entry_->urgent_waiters > 0;
 }
 
 bool SessionCache::DropOldest(Clock::time_point time) {

@@ -4,6 +4,7 @@
 #define ZETAOPT_SERVER_SESSIONS_SESSION_CACHE_H_
 
 #include <chrono>
+#include <condition_variable>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -19,16 +20,22 @@ class SessionCache {
  public:
   using Clock = std::chrono::steady_clock;
 
+  // An urgent lease comes before all others, and asks the present holder to give way.
+  enum class Urgency { kNormal, kUrgent };
+
   // The sole use of one session. Never hold it while waiting for a client.
   class Lease {
    public:
-    Lease(SessionCache& cache, const std::string& uid);
+    Lease(SessionCache& cache, const std::string& uid, Urgency urgency = Urgency::kNormal);
     Lease(const Lease&) = delete;
     ~Lease();
 
     // Null if it is not in memory. Take it out to change it, and put it back once the store has the
     // change, so that no failure leaves it ahead of the store.
     std::unique_ptr<LiveSession>& live() { return entry_->live; }
+
+    // Whether an urgent lease waits for this one to end.
+    bool is_in_the_way() const;
 
    private:
     SessionCache& cache_;
@@ -42,10 +49,13 @@ class SessionCache {
 
  private:
   struct Entry {
-    std::mutex in_use;
     std::unique_ptr<LiveSession> live;
-    // These two belong to the cache's mutex.
+    // The rest belongs to the cache's mutex.
+    bool in_use = false;
+    std::condition_variable released;
+    // Those that wait are counted too.
     int leases = 0;
+    int urgent_waiters = 0;
     Clock::time_point last_use;
   };
 

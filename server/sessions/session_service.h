@@ -30,6 +30,18 @@ struct SessionLimits {
   int64_t max_memory = int64_t{4} << 30;
   // For sessions that do not say.
   int64_t keep_every = 1;
+  // See DropIdle().
+  double idle_seconds = 600;
+  // A step that ends within this time is never broken off, so that its evaluation joins the
+  // history.
+  std::chrono::milliseconds short_step{1000};
+};
+
+// As in v1::CreateSessionRequest.
+struct CreateOptions {
+  std::optional<int64_t> keep_every;
+  std::string model;
+  bool go_on = false;
 };
 
 // Names a session. Each owner has names of their own.
@@ -72,11 +84,11 @@ class SessionService {
   absl::Status CheckCreate(const Caller& caller, const std::string& name, const v1::Problem& head);
   absl::StatusOr<v1::CreateSessionResponse> Create(const Caller& caller, const std::string& name,
                                                    const Problem& problem,
-                                                   std::optional<int64_t> keep_every);
+                                                   const CreateOptions& options);
   absl::StatusOr<v1::Session> Cancel(const Caller& caller, const SessionRef& ref);
   absl::Status Delete(const Caller& caller, const SessionRef& ref);
 
-  // Leaves out the design if it is that of `known_evaluation`.
+  // Leaves out the design if the request is for the derivatives of `known_evaluation`.
   absl::StatusOr<Reserved<Turn>> Ask(const Caller& caller, const SessionRef& ref,
                                      int64_t known_evaluation = 0);
   // Refuses, before it is taken in, an answer of this size that Tell() would have no room for.
@@ -104,8 +116,10 @@ class SessionService {
 
   // Whether the store answers.
   absl::Status CheckStore();
-  // Lets the sessions that no call has used for so long leave memory.
-  void DropIdle(std::chrono::duration<double> time);
+  // Lets the sessions that no call has used for SessionLimits::idle_seconds leave memory.
+  void DropIdle();
+  // From now on, a long step is broken off: its answer is stored, and its call is Unavailable.
+  void StopLongSteps();
   MemoryBudget& memory();
 
  private:

@@ -6,6 +6,7 @@
 #include "proto/wire/status_macros.h"
 #include "server/base/checksum.h"
 #include "server/sessions/footprint.h"
+#include "zetaopt/optimizer.h"
 
 namespace zetaopt::server {
 namespace {
@@ -56,6 +57,12 @@ absl::StatusOr<StoredSession> StoredSession::FromRow(const SessionRow& row) {
   if (!row.state || !session.state.ParseFromString(*row.state) || session.uid() != row.uid) {
     return absl::DataLossError("its state fails its checksum");
   }
+  // Algorithm version 1 did not mark an outage.
+  v1::Session& summary = *session.state.mutable_summary();
+  if (session.state.algorithm_version() == 1 && summary.status() == v1::RUN_STATUS_STALLED &&
+      summary.consecutive_failures() >= Optimizer::kMostFailuresInARow) {
+    summary.set_outage(true);
+  }
   return session;
 }
 
@@ -67,15 +74,15 @@ int64_t StoredSession::resting_bytes() const {
   return RestingBytes(summary().problem(), state.problem_bytes(), state.largest_jacobian_bytes());
 }
 
-Blob ProblemBlob(const Problem& problem) {
-  return {{stored::BLOB_KIND_PROBLEM, 0}, kLastingSegment, [&problem](const ByteSink& sink) {
+Blob ProblemBlob(const Problem& problem, int64_t number) {
+  return {{stored::BLOB_KIND_PROBLEM, number}, kLastingSegment, [&problem](const ByteSink& sink) {
             stored::Frame frame;
             WriteFrames(wire::Encode(problem, frame.mutable_problem()), frame, sink);
           }};
 }
 
-Blob AnswerBlob(const Answer& answer, int64_t request, int64_t segment) {
-  return {{stored::BLOB_KIND_ANSWER, request}, segment, [&answer, request](const ByteSink& sink) {
+Blob AnswerBlob(const Answer& answer, int64_t request, BlobKey key, int64_t segment) {
+  return {key, segment, [&answer, request](const ByteSink& sink) {
             stored::Frame frame;
             WriteFrames(wire::Encode(answer, request, frame.mutable_answer()), frame, sink);
           }};
@@ -113,7 +120,8 @@ absl::StatusOr<std::vector<double>> SessionReader::ReadArray(BlobKey key, int64_
 }
 
 absl::StatusOr<Problem> SessionReader::ReadProblem() const {
-  ASSIGN_OR_RETURN(const std::string bytes, ReadNeeded({stored::BLOB_KIND_PROBLEM, 0}));
+  ASSIGN_OR_RETURN(const std::string bytes,
+                   ReadNeeded({stored::BLOB_KIND_PROBLEM, session_.state.problem_number()}));
   Problem problem;
   RETURN_IF_ERROR(ReadFrames(bytes, [&](const stored::Frame& frame) {
     return wire::Decode(frame.problem(), {}, &problem);
@@ -126,9 +134,9 @@ absl::StatusOr<std::string> SessionReader::ReadSnapshot() const {
   return ReadNeeded({stored::BLOB_KIND_SNAPSHOT, session_.state.segment()});
 }
 
-absl::StatusOr<Answer> SessionReader::ReadAnswer(int64_t request) const {
+absl::StatusOr<Answer> SessionReader::ReadAnswer(BlobKey key) const {
   const v1::Problem& head = session_.summary().problem();
-  ASSIGN_OR_RETURN(const std::string bytes, ReadNeeded({stored::BLOB_KIND_ANSWER, request}));
+  ASSIGN_OR_RETURN(const std::string bytes, ReadNeeded(key));
   Answer answer;
   RETURN_IF_ERROR(ReadFrames(bytes, [&](const stored::Frame& frame) {
     return wire::Decode(frame.answer(), {head.variable_count(), head.constraint_count()}, {},

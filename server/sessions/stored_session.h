@@ -28,6 +28,7 @@ struct StoredSession {
   const v1::Session& summary() const { return state.summary(); }
   const std::string& uid() const { return summary().uid(); }
   bool running() const { return summary().status() == v1::RUN_STATUS_RUNNING; }
+  bool holds_answer() const { return state.held_answer() != 0; }
   // See RestingBytes.
   int64_t resting_bytes() const;
 
@@ -36,8 +37,8 @@ struct StoredSession {
 };
 
 // Each only points to its first argument.
-Blob ProblemBlob(const Problem& problem);
-Blob AnswerBlob(const Answer& answer, int64_t request, int64_t segment);
+Blob ProblemBlob(const Problem& problem, int64_t number);
+Blob AnswerBlob(const Answer& answer, int64_t request, BlobKey key, int64_t segment);
 Blob ArrayBlob(const std::vector<double>& array, BlobKey key, int64_t segment);
 Blob WeightsBlob(const Request& request, int64_t segment);
 
@@ -52,7 +53,7 @@ class SessionReader {
   // With the current budget.
   absl::StatusOr<Problem> ReadProblem() const;
   absl::StatusOr<std::string> ReadSnapshot() const;
-  absl::StatusOr<Answer> ReadAnswer(int64_t request) const;
+  absl::StatusOr<Answer> ReadAnswer(BlobKey key) const;
   absl::StatusOr<Request> ReadPending() const;
   // NotFound if the design was not kept.
   absl::StatusOr<Design> ReadDesign(const v1::EvaluationRecord& record) const;

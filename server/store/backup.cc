@@ -5,6 +5,7 @@
 #include "proto/wire/status_macros.h"
 #include "server/base/file.h"
 #include "server/store/data_folder.h"
+#include "server/store/folder_lock.h"
 #include "server/store/sqlite_connection.h"
 
 namespace zetaopt::server {
@@ -27,6 +28,15 @@ absl::Status CopyLogs(const DataFolder& from, const DataFolder& to) {
   return SyncPath(to.arrays());
 }
 
+absl::StatusOr<std::unique_ptr<FolderLock>> KeepServersOut(const DataFolder& folder,
+                                                           SqliteSharing sharing) {
+  absl::StatusOr<std::unique_ptr<FolderLock>> lock = FolderLock::Take(folder, sharing);
+  if (!absl::IsFailedPrecondition(lock.status())) return lock;
+  return absl::FailedPreconditionError(
+      folder.root.string() +
+      " is on a network file system, or one without locks: stop its server to back it up");
+}
+
 }  // namespace
 
 absl::Status BackUp(const std::filesystem::path& from, const std::filesystem::path& to) {
@@ -39,10 +49,16 @@ absl::Status BackUp(const std::filesystem::path& from, const std::filesystem::pa
   RETURN_IF_ERROR(MakeFolder(to));
   if (!is_empty(to, error)) return absl::AlreadyExistsError(to.string() + " is not empty");
 
-  ASSIGN_OR_RETURN(File lock, File::Open(source.backup_lock(), O_RDWR | O_CREAT));
-  RETURN_IF_ERROR(lock.Lock(/*wait=*/true));
+  ASSIGN_OR_RETURN(const SqliteSharing sharing, FindSharing(source));
+  ASSIGN_OR_RETURN(File keep_logs, File::Open(source.backup_lock(), O_RDWR | O_CREAT));
+  std::unique_ptr<FolderLock> keep_out;
+  if (sharing == SqliteSharing::kShared) {
+    RETURN_IF_ERROR(keep_logs.Lock(/*wait=*/true));
+  } else {
+    ASSIGN_OR_RETURN(keep_out, KeepServersOut(source, sharing));
+  }
   const std::string draft = target.database().string() + ".partial";
-  ASSIGN_OR_RETURN(const auto sql, ConnectToSqlite(source.database()));
+  ASSIGN_OR_RETURN(const auto sql, ConnectToSqlite(source.database(), sharing));
   RETURN_IF_ERROR(sql->Execute("VACUUM INTO $1", {draft}));
   RETURN_IF_ERROR(SyncPath(draft));
   RETURN_IF_ERROR(CopyLogs(source, target));

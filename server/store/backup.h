@@ -7,8 +7,9 @@
 
 namespace zetaopt::server {
 
-// Copies a data folder as it stood at one moment, even while a server writes to it. `to` must be
-// new or empty. It becomes a data folder in the last step, so a broken-off backup is none.
+// Copies a data folder as it stood at one moment, on a local disk even while a server writes
+// to it. `to` must be new or empty. It becomes a data folder in the last step, so a broken-off
+// backup is none.
 absl::Status BackUp(const std::filesystem::path& from, const std::filesystem::path& to);
 
 }  // namespace zetaopt::server

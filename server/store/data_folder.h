@@ -18,6 +18,10 @@ struct DataFolder {
   }
   // Held by the one server of this folder.
   std::filesystem::path server_lock() const { return root / "server.lock"; }
+  // Names that server, where locks cannot be trusted.
+  std::filesystem::path server_claim() const { return root / "server.claim"; }
+  // Holds room on the disk for a deletion.
+  std::filesystem::path spare_room() const { return root / "spare-room"; }
   // Held by a backup. No log file is removed meanwhile.
   std::filesystem::path backup_lock() const { return root / "backup.lock"; }
 

@@ -5,6 +5,7 @@
 #include <poll.h>
 
 #include <array>
+#include <chrono>
 #include <cstring>
 
 #include "absl/strings/match.h"
@@ -17,6 +18,12 @@ namespace {
 using PostgresResult = std::unique_ptr<PGresult, decltype(&PQclear)>;
 
 constexpr int kBinaryFormat = 1;
+
+// A database that is frozen keeps its connections open, so only its silence shows it. A read takes
+// milliseconds. A transaction may wait for another's lock or delete gigabytes, so it gets several
+// such rounds, as long as the database answers a new connection after each.
+constexpr std::chrono::seconds kSilence{10};
+constexpr int kRoundsInTransaction = 30;
 
 // A commit must be durable whatever the database's default, and must see the latest revision. A
 // replica that freezes in a transaction must not keep a session locked for long.
@@ -83,14 +90,14 @@ class PostgresConnection final : public SqlConnection {
   ~PostgresConnection() override { PQfinish(connection_); }
 
   absl::Status Open(const std::string& url) {
-    // The URL comes last, so that it can override these. They find a dead database within a minute.
-    const std::array<const char*, 8> names = {
-        "connect_timeout", "tcp_user_timeout",          "keepalives_idle", "keepalives_interval",
-        "client_encoding", "fallback_application_name", "dbname",          nullptr};
-    const std::array<const char*, 8> settings = {"10",   "45000",          "15",        "5",
-                                                 "UTF8", "zetaopt-server", url.c_str(), nullptr};
-    connection_ = PQconnectdbParams(names.data(), settings.data(), /*expand_dbname=*/1);
-    if (PQstatus(connection_) != CONNECTION_OK) return Fault(nullptr);
+    url_ = url;
+    connection_ = WithSettings(PQconnectdbParams);
+    if (PQstatus(connection_) != CONNECTION_OK) {
+      const absl::Status fault = Fault(nullptr);
+      const bool was_silent = absl::StrContains(fault.message(), "timeout expired");
+      return was_silent ? absl::DeadlineExceededError(fault.message()) : fault;
+    }
+    if (PQsetnonblocking(connection_, 1) != 0) return Fault(nullptr);
     PQsetNoticeProcessor(
         connection_, [](void*, const char*) {}, nullptr);
     return RunScript(kSessionSettings);
@@ -98,6 +105,7 @@ class PostgresConnection final : public SqlConnection {
 
   absl::Status Query(const std::string& sql, const std::vector<SqlValue>& values,
                      const RowReader& read) override {
+    RETURN_IF_ERROR(BeginStatement());
     const PostgresValues sent(values);
     if (PQsendQueryParams(connection_, sql.c_str(), static_cast<int>(values.size()),
                           sent.types.data(), sent.data.data(), sent.lengths.data(),
@@ -110,6 +118,7 @@ class PostgresConnection final : public SqlConnection {
   }
 
   absl::Status RunScript(const std::string& sql) override {
+    RETURN_IF_ERROR(BeginStatement());
     if (PQsendQuery(connection_, sql.c_str()) == 0) return Fault(nullptr);
     return TakeResults([](const SqlRow&) {});
   }
@@ -121,9 +130,59 @@ class PostgresConnection final : public SqlConnection {
   }
 
  private:
+  // Calls PQconnectdbParams or PQpingParams.
+  template <typename Result>
+  Result WithSettings(Result (*call)(const char* const*, const char* const*, int)) const {
+    // The URL comes last, so that it can override these. They find a dead database within a minute.
+    const std::array<const char*, 8> names = {
+        "connect_timeout", "tcp_user_timeout",          "keepalives_idle", "keepalives_interval",
+        "client_encoding", "fallback_application_name", "dbname",          nullptr};
+    const std::array<const char*, 8> settings = {"10",   "45000",          "15",         "5",
+                                                 "UTF8", "zetaopt-server", url_.c_str(), nullptr};
+    return call(names.data(), settings.data(), /*expand_dbname=*/1);
+  }
+
+  absl::Status BeginStatement() {
+    const PGTransactionStatusType state = PQtransactionStatus(connection_);
+    // The last statement has yet to be answered.
+    if (state == PQTRANS_ACTIVE) return Silence();
+    silent_rounds_ = state == PQTRANS_IDLE ? 1 : kRoundsInTransaction;
+    return absl::OkStatus();
+  }
+
+  // Waits until the socket is ready for `events`, and takes in what has come.
+  absl::Status AwaitSocket(int16_t events) {
+    pollfd socket{.fd = PQsocket(connection_), .events = events};
+    if (socket.fd < 0) return Fault(nullptr);
+    constexpr int kMilliseconds = std::chrono::milliseconds(kSilence).count();
+    for (int round = 1; poll(&socket, 1, kMilliseconds) == 0; ++round) {
+      if (round == silent_rounds_ || WithSettings(PQpingParams) == PQPING_NO_RESPONSE)
+        return Silence();
+    }
+    return PQconsumeInput(connection_) != 0 ? absl::OkStatus() : Fault(nullptr);
+  }
+
+  absl::Status AwaitResult() {
+    int unsent = 0;
+    while ((unsent = PQflush(connection_)) > 0) RETURN_IF_ERROR(AwaitSocket(POLLIN | POLLOUT));
+    if (unsent < 0) return Fault(nullptr);
+    while (PQisBusy(connection_) != 0) RETURN_IF_ERROR(AwaitSocket(POLLIN));
+    return absl::OkStatus();
+  }
+
+  static absl::Status Silence() {
+    return absl::DeadlineExceededError("PostgreSQL: the database does not answer (timed out)");
+  }
+
   absl::Status TakeResults(const RowReader& read) {
     absl::Status status;
-    while (const PostgresResult result{PQgetResult(connection_), PQclear}) {
+    while (true) {
+      if (const absl::Status arrived = AwaitResult(); !arrived.ok()) {
+        status.Update(arrived);
+        break;
+      }
+      const PostgresResult result{PQgetResult(connection_), PQclear};
+      if (!result) break;
       const ExecStatusType kind = PQresultStatus(result.get());
       if (kind == PGRES_SINGLE_TUPLE) {
         read(PostgresRow(result.get()));
@@ -143,7 +202,10 @@ class PostgresConnection final : public SqlConnection {
     return corrupt ? absl::DataLossError(message) : absl::UnavailableError(message);
   }
 
+  std::string url_;
   PGconn* connection_ = nullptr;
+  // How many rounds of silence the present statement may take.
+  int silent_rounds_ = 1;
 };
 
 }  // namespace

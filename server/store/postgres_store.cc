@@ -25,6 +25,10 @@ constexpr std::array kPostgresSteps = {R"(
   -- Floating-point numbers do not compress.
   ALTER TABLE blobs ALTER bytes SET STORAGE EXTERNAL;
   CREATE TABLE zetaopt_format AS SELECT 1::bigint AS version;
+)",
+                                       R"(
+  -- See the same step of the SQLite store.
+  UPDATE zetaopt_format SET version = 2;
 )"};
 
 constexpr int kPostgresConnections = 10;

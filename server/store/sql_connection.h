@@ -31,6 +31,7 @@ class SqlRow {
   virtual std::string_view Bytes(int column) const = 0;
 };
 
+// A call that the database does not answer in time is DeadlineExceeded.
 class SqlConnection {
  public:
   using RowReader = std::function<void(const SqlRow&)>;

@@ -110,6 +110,10 @@ absl::Status SqlStore::UpdateRows(SqlConnection& sql, const Change& change) {
     RETURN_IF_ERROR(sql.Execute("DELETE FROM blobs WHERE uid = $1 AND segment = $2",
                                 {row.uid, *change.drop_segment}));
   }
+  for (const BlobKey& key : change.drop_blobs) {
+    RETURN_IF_ERROR(sql.Execute("DELETE FROM blobs WHERE uid = $1 AND kind = $2 AND number = $3",
+                                {row.uid, key.kind, key.number}));
+  }
   return PutRecord(sql, change);
 }
 

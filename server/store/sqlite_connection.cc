@@ -45,9 +45,13 @@ class SqliteConnection final : public SqlConnection {
     sqlite3_close(database_);
   }
 
-  absl::Status Open(const std::filesystem::path& path) {
+  absl::Status Open(const std::filesystem::path& path, SqliteSharing sharing) {
     constexpr int kFlags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
-    RETURN_IF_ERROR(Check(sqlite3_open_v2(path.c_str(), &database_, kFlags, nullptr)));
+    const char* vfs = sharing == SqliteSharing::kAloneWithoutLocks ? "unix-none" : nullptr;
+    RETURN_IF_ERROR(Check(sqlite3_open_v2(path.c_str(), &database_, kFlags, vfs)));
+    // This must come before the first read.
+    if (sharing != SqliteSharing::kShared)
+      RETURN_IF_ERROR(RunScript("PRAGMA locking_mode = EXCLUSIVE"));
     return RunScript(
         "PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA cache_size = -1024;"
         "PRAGMA journal_size_limit = 8388608");
@@ -93,9 +97,10 @@ class SqliteConnection final : public SqlConnection {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<SqlConnection>> ConnectToSqlite(const std::filesystem::path& path) {
+absl::StatusOr<std::unique_ptr<SqlConnection>> ConnectToSqlite(const std::filesystem::path& path,
+                                                               SqliteSharing sharing) {
   auto connection = std::make_unique<SqliteConnection>();
-  RETURN_IF_ERROR(connection->Open(path));
+  RETURN_IF_ERROR(connection->Open(path, sharing));
   return connection;
 }
 

@@ -4,15 +4,15 @@
 #include <unistd.h>
 
 #include <array>
-#include <chrono>
-#include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "proto/wire/status_macros.h"
 #include "server/base/file.h"
 #include "server/store/blob_log.h"
 #include "server/store/data_folder.h"
+#include "server/store/folder_lock.h"
 #include "server/store/migration.h"
+#include "server/store/spare_room.h"
 #include "server/store/sql_store.h"
 #include "server/store/sqlite_connection.h"
 
@@ -34,6 +34,11 @@ constexpr std::array kSqliteSteps = {R"(
   -- Log files that nothing points into any more, until they are removed.
   CREATE TABLE unused_logs (name TEXT PRIMARY KEY) WITHOUT ROWID;
   PRAGMA user_version = 1;
+)",
+                                     R"(
+  -- A session's state may now point to a later problem and to a held answer. A release that does not
+  -- know those would go on with the wrong problem.
+  PRAGMA user_version = 2;
 )"};
 
 constexpr int kSqliteReaders = 4;
@@ -53,32 +58,51 @@ absl::Status CheckHeader(const std::filesystem::path& database) {
   return CheckFormat(version, kSqliteSteps);
 }
 
-absl::StatusOr<File> LockFolder(const DataFolder& folder) {
-  // A server that was just told to stop needs a moment to let go.
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(3);
-  ASSIGN_OR_RETURN(File lock, File::Open(folder.server_lock(), O_RDWR | O_CREAT));
-  absl::Status locked;
-  while (absl::IsAborted(locked = lock.Lock(/*wait=*/false))) {
-    if (std::chrono::steady_clock::now() > deadline) {
-      return absl::FailedPreconditionError(
-          folder.root.string() +
-          " is in use by another zetaopt-server; replicas need a PostgreSQL --store");
+// Moves the write-ahead log into the database, and gives its room back to the disk.
+constexpr char kEmptyTheLog[] = "PRAGMA wal_checkpoint(TRUNCATE)";
+
+// Removes a session's blobs and records with so little in the write-ahead log at a time that the
+// spare room holds it. Its row stays, so that a deletion that is broken off can be repeated.
+absl::Status EraseInSmallSteps(SqlConnection& sql, const std::string& uid) {
+  // On a very small disk the spare room may not do for this, and yet for the deletion itself.
+  sql.RunScript(kEmptyTheLog).IgnoreError();
+  for (const char* erase_some :
+       {"DELETE FROM blobs WHERE rowid IN (SELECT rowid FROM blobs WHERE uid = $1 LIMIT 32) "
+        "RETURNING 1",
+        "DELETE FROM records WHERE uid = $1 AND number IN "
+        "(SELECT number FROM records WHERE uid = $1 LIMIT 256) RETURNING 1"}) {
+    for (int64_t found = 1; found != 0;) {
+      ASSIGN_OR_RETURN(found, sql.QueryInteger(erase_some, {uid}));
+      sql.RunScript(kEmptyTheLog).IgnoreError();
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
-  RETURN_IF_ERROR(locked);
-  return lock;
+  return absl::OkStatus();
+}
+
+absl::Status GiveBackFreePages(SqlConnection& sql) {
+  // A megabyte at a time, since the pages that move pass through the write-ahead log.
+  ASSIGN_OR_RETURN(int64_t pages, sql.QueryInteger("PRAGMA freelist_count"));
+  for (constexpr int64_t kPagesAtOnce = 256; pages > 0; pages -= kPagesAtOnce) {
+    RETURN_IF_ERROR(sql.RunScript(absl::StrCat("PRAGMA incremental_vacuum(", kPagesAtOnce, ")")));
+  }
+  return absl::OkStatus();
 }
 
 class SqliteStore final : public SqlStore {
  public:
-  SqliteStore(DataFolder folder, File lock)
+  SqliteStore(DataFolder folder, SqliteSharing sharing, std::unique_ptr<FolderLock> lock)
       : folder_(std::move(folder)),
+        sharing_(sharing),
         lock_(std::move(lock)),
-        writer_(1, [this] { return ConnectToSqlite(folder_.database()); }),
+        spare_room_(folder_.spare_room()),
+        writer_(1, [this] { return ConnectToSqlite(folder_.database(), sharing_); }),
         readers_(kSqliteReaders, [this] { return ConnectToSqlite(folder_.database()); }) {}
+  // Closing the database writes to it.
+  ~SqliteStore() override { lock_->Confirm().IgnoreError(); }
 
   absl::Status Prepare() {
+    // A server that was killed has left its own, and the disk may have filled up since.
+    spare_room_.Release();
     RETURN_IF_ERROR(writer_.Run([](SqlConnection& sql) {
       ASSIGN_OR_RETURN(const int64_t version, sql.QueryInteger("PRAGMA user_version"));
       RETURN_IF_ERROR(CheckFormat(version, kSqliteSteps));
@@ -98,6 +122,7 @@ class SqliteStore final : public SqlStore {
     if (exists(journal, error)) RETURN_IF_ERROR(SyncPath(journal));
     RETURN_IF_ERROR(SyncPath(folder_.root));
     RemoveUnusedLogs().IgnoreError();
+    spare_room_.Take();
     return absl::OkStatus();
   }
 
@@ -108,7 +133,7 @@ class SqliteStore final : public SqlStore {
       entry = {row.Integer(0), row.Integer(1), std::string(row.Bytes(2)), row.Integer(3)};
       segment = row.Integer(4);
     };
-    RETURN_IF_ERROR(readers_.Run([&](SqlConnection& sql) {
+    RETURN_IF_ERROR(readers().Run([&](SqlConnection& sql) {
       return sql.Query(
           "SELECT size, checksum, bytes, position, segment FROM blobs "
           "WHERE uid = $1 AND kind = $2 AND number = $3 ORDER BY segment LIMIT 1",
@@ -150,30 +175,36 @@ class SqliteStore final : public SqlStore {
   }
 
   absl::Status Delete(const std::string& uid) override {
+    RETURN_IF_ERROR(lock_->Confirm());
     const std::vector<std::filesystem::path> logs = LogsOf(uid);
     const auto erase = [&](SqlConnection& sql) {
       RETURN_IF_ERROR(DeleteRows(sql, uid));
       return MarkUnused(sql, logs);
     };
     if (absl::Status status = writer_.Transact(erase); !status.ok()) {
-      // Deleting is how one makes room, yet the transaction itself needs a little.
-      if (!IsDiskFull()) return status;
+      if (!IsOutOfRoom(status)) return status;
+      spare_room_.Release();
       for (const std::filesystem::path& log : logs) unlink(log.c_str());
+      RETURN_IF_ERROR(writer_.Run([&](SqlConnection& sql) { return EraseInSmallSteps(sql, uid); }));
       RETURN_IF_ERROR(writer_.Transact(erase));
     }
     RemoveUnusedLogs().IgnoreError();
-    writer_.Run([](SqlConnection& sql) { return sql.RunScript("PRAGMA incremental_vacuum"); })
-        .IgnoreError();
+    writer_.Run(GiveBackFreePages).IgnoreError();
+    spare_room_.Take();
     return absl::OkStatus();
   }
 
  private:
-  ConnectionPool& readers() override { return readers_; }
+  ConnectionPool& readers() override {
+    return sharing_ == SqliteSharing::kShared ? readers_ : writer_;
+  }
 
   // The logs are written first, and outside the transaction, which all sessions take in turn.
   absl::Status Commit(const Change& change, const ConnectionPool::Work& write_rows) {
+    RETURN_IF_ERROR(lock_->Confirm());
     ASSIGN_OR_RETURN(const std::vector<BlobEntry> entries, AppendBlobs(folder_, change));
     return writer_.Transact([&](SqlConnection& sql) {
+      RETURN_IF_ERROR(lock_->Confirm());
       RETURN_IF_ERROR(write_rows(sql));
       for (size_t i = 0; i < entries.size(); ++i) {
         const Blob& blob = change.blobs[i];
@@ -197,12 +228,6 @@ class SqliteStore final : public SqlStore {
     return logs;
   }
 
-  bool IsDiskFull() const {
-    constexpr uintmax_t kNextToNothing = 1 << 20;
-    std::error_code error;
-    return space(folder_.root, error).available < kNextToNothing;
-  }
-
   static absl::Status MarkUnused(SqlConnection& sql,
                                  const std::vector<std::filesystem::path>& logs) {
     for (const std::filesystem::path& log : logs) {
@@ -216,13 +241,14 @@ class SqliteStore final : public SqlStore {
   absl::Status RemoveUnusedLogs() {
     const std::lock_guard one_at_a_time(removal_mutex_);
     std::vector<std::string> names;
-    RETURN_IF_ERROR(readers_.Run([&](SqlConnection& sql) {
+    RETURN_IF_ERROR(readers().Run([&](SqlConnection& sql) {
       return sql.Query("SELECT name FROM unused_logs", {},
                        [&](const SqlRow& row) { names.emplace_back(row.Bytes(0)); });
     }));
     if (names.empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(File no_backup, File::Open(folder_.backup_lock(), O_RDWR | O_CREAT));
-    RETURN_IF_ERROR(no_backup.Lock(/*wait=*/false));
+    // Elsewhere no backup runs beside a server.
+    if (sharing_ == SqliteSharing::kShared) RETURN_IF_ERROR(no_backup.Lock(/*wait=*/false));
     for (const std::string& name : names) {
       unlink((folder_.arrays() / std::filesystem::path(name).filename()).c_str());
     }
@@ -236,7 +262,9 @@ class SqliteStore final : public SqlStore {
   }
 
   const DataFolder folder_;
-  const File lock_;
+  const SqliteSharing sharing_;
+  const std::unique_ptr<FolderLock> lock_;
+  const SpareRoom spare_room_;
   std::mutex removal_mutex_;
   ConnectionPool writer_;
   ConnectionPool readers_;
@@ -250,8 +278,9 @@ absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(const std::filesystem::pa
   const DataFolder data{canonical(folder, error)};
   if (error) return FileError("open", folder, error.value());
   RETURN_IF_ERROR(CheckHeader(data.database()));
-  ASSIGN_OR_RETURN(File lock, LockFolder(data));
-  auto store = std::make_unique<SqliteStore>(data, std::move(lock));
+  ASSIGN_OR_RETURN(const SqliteSharing sharing, FindSharing(data));
+  ASSIGN_OR_RETURN(std::unique_ptr<FolderLock> lock, FolderLock::Take(data, sharing));
+  auto store = std::make_unique<SqliteStore>(data, sharing, std::move(lock));
   if (const absl::Status status = store->Prepare(); !status.ok()) {
     return absl::Status(status.code(),
                         absl::StrCat(data.database().string(), ": ", status.message()));

@@ -55,6 +55,8 @@ struct Change {
   std::optional<RecordRow> record;
   std::vector<Blob> blobs;
   std::optional<int64_t> drop_segment;
+  // These go from every segment before `blobs` are added, which frees their keys for other bytes.
+  std::vector<BlobKey> drop_blobs;
 };
 
 // Selects sessions, in the order of the bytes of name and then owner.

@@ -14,7 +14,8 @@
 namespace zetaopt::server {
 namespace {
 
-constexpr timeval kHealthPatience = {.tv_sec = 10, .tv_usec = 0};
+// Longer than the server takes to give up on a silent database.
+constexpr timeval kHealthPatience = {.tv_sec = 30, .tv_usec = 0};
 constexpr std::string_view kHealthRequest = "GET /healthz HTTP/1.0\r\n\r\n";
 
 using Channel = CPointer<BIO, BIO_free_all>;

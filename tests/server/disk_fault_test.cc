@@ -94,6 +94,37 @@ TEST_F(DiskFaultTest, AFullDiskIsAClearErrorAndTheRunGoesOnOnceThereIsRoom) {
   }
 }
 
+TEST_F(DiskFaultTest, ASessionCanBeDeletedFromAFullDisk) {
+  for (const char* name : {"gone", "stays"}) {
+    ASSERT_OK(api().Create(name, Valley(kManyVariables, kBudget)));
+    ASSERT_OK(FollowRun(api(), name, run_, 4));
+  }
+  WriteFile(control_ / "tight", "");
+  EXPECT_THAT(api().Cancel("gone"), Fails(StatusCode::kUnavailable, "disk is full"));
+  ASSERT_OK(api().Delete("gone"));
+  EXPECT_THAT(api().Get("gone"), Fails(StatusCode::kNotFound, "gone"));
+  fs::remove(control_ / "tight");
+  Restart();
+  EXPECT_OK(FollowRun(api(), "stays", run_, 4));
+}
+
+TEST_F(DiskFaultTest, AnAnswerIsNotAcknowledgedIfItsSyncFails) {
+  for (const int variables : {12, kManyVariables}) {
+    const Problem problem = Valley(variables, 6);
+    const UnbrokenRun run = RunInProcess(problem);
+    const std::string name = std::to_string(variables);
+    ASSERT_OK(api().Create(name, problem));
+    ASSERT_OK(FollowRun(api(), name, run, 1));
+
+    WriteFile(control_ / "broken", "");
+    EXPECT_THAT(FollowRun(api(), name, run, 1),
+                Fails(StatusCode::kUnavailable, variables == 12 ? "I/O error" : "cannot sync"));
+    fs::remove(control_ / "broken");
+    EXPECT_EQ(api().Ask(name).value(), run.request(2));
+    EXPECT_OK(FinishRun(api(), name, run));
+  }
+}
+
 using DiskTest = ServerTest;
 
 uintmax_t LogBytes(const fs::path& data) {

@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <fstream>
+#include <utility>
 
 #include "tests/support/wait.h"
 
@@ -65,7 +67,25 @@ std::string PostgresCluster::Program(const std::string& name) {
   return name;
 }
 
+void PostgresCluster::SignalAll(int signal) {
+  // The parent first, so that it starts no more children.
+  process_->Signal(signal);
+  const std::string pid = std::to_string(process_->pid());
+  std::ifstream children("/proc/" + pid + "/task/" + pid + "/children");
+  for (pid_t child = 0; children >> child;) kill(child, signal);
+}
+
+void PostgresCluster::Freeze() {
+  frozen_ = true;
+  SignalAll(SIGSTOP);
+}
+
+void PostgresCluster::Thaw() {
+  if (std::exchange(frozen_, false)) SignalAll(SIGCONT);
+}
+
 void PostgresCluster::Crash() {
+  Thaw();
   process_->Signal(SIGQUIT);
   process_->Wait();
 }

@@ -30,14 +30,19 @@ class PostgresCluster {
   // Ends it without a checkpoint, so that the next start recovers as from a crash.
   void Crash();
   void Start();
+  // Stops all its processes where they are, with their connections open, and lets them go on.
+  void Freeze();
+  void Thaw();
 
  private:
+  void SignalAll(int signal);
   std::string Url(const std::string& database) const;
 
   TempFolder folder_;
   ReservedPort port_;
   std::optional<Process> process_;
   int databases_ = 0;
+  bool frozen_ = false;
 };
 
 }  // namespace zetaopt::test

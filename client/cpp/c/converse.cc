@@ -17,7 +17,7 @@ absl::Status OpenSession(zetaopt_session& handle, const char* name) {
   absl::StatusOr<client::Client> client = client::Client::Create(handle.connection);
   if (!client.ok()) return client.status();
   absl::StatusOr<client::Session> session =
-      client->Open(name == nullptr ? "" : name, handle.problem, handle.keep_every);
+      client->Open(name == nullptr ? "" : name, handle.problem, handle.opening);
   if (!session.ok()) return session.status();
   handle.session = *std::move(session);
   return absl::OkStatus();
@@ -182,6 +182,10 @@ int zetaopt_best(zetaopt_session* session, double* x, double* objective, double*
 
 int64_t zetaopt_evaluations(const zetaopt_session* session) {
   return session != nullptr && session->session ? session->session->info().evaluations : 0;
+}
+
+int zetaopt_outage(const zetaopt_session* session) {
+  return session != nullptr && session->session && session->session->info().outage ? 1 : 0;
 }
 
 const char* zetaopt_status(const zetaopt_session* session) {

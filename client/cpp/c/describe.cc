@@ -61,7 +61,9 @@ absl::Status SetNumber(zetaopt_session& handle, int option, double value) {
     case ZETAOPT_OPTION_STEP:
       return set(options.step, value);
     case ZETAOPT_OPTION_KEEP_EVERY:
-      return SetCount("keep_every", value, handle.keep_every);
+      return SetCount("keep_every", value, handle.opening.keep_every);
+    case ZETAOPT_OPTION_GO_ON:
+      return set(handle.opening.go_on, value != 0);
     case ZETAOPT_OPTION_TLS:
       return set(handle.connection.tls, value != 0);
     case ZETAOPT_OPTION_CONNECT_TIMEOUT:
@@ -97,6 +99,8 @@ absl::Status SetText(zetaopt_session& handle, int option, const std::string& val
       return SetMethod(value, handle.problem.options.method);
     case ZETAOPT_OPTION_OBJECTIVE_NAME:
       return set(handle.problem.objective.name);
+    case ZETAOPT_OPTION_MODEL:
+      return set(handle.opening.model);
     case ZETAOPT_OPTION_SERVER:
       return set(handle.connection.server);
     case ZETAOPT_OPTION_TOKEN:

@@ -16,7 +16,7 @@
 struct zetaopt_session {
   zetaopt::Problem problem;
   zetaopt::client::ConnectionOptions connection;
-  std::optional<int64_t> keep_every;
+  zetaopt::client::OpenOptions opening;
 
   std::optional<zetaopt::client::Session> session;
   // Null unless a request has been asked for and not yet answered.

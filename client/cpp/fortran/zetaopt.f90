@@ -26,7 +26,7 @@ module zetaopt
     procedure :: close => close_session
     procedure :: ask, design_number, weights
     procedure :: tell_values, tell_jacobian, tell_sparse_jacobian, tell_products, tell_failure
-    procedure :: best, evaluations, status, message, error
+    procedure :: best, evaluations, status, outage, message, error
     procedure, private :: report, has_size, set_number, set_text
   end type
 
@@ -34,19 +34,21 @@ contains
 
   ! Creates the session, or resumes the one of that name. A constraint is g <= 0 unless limits are
   ! given. What is not said of the connection comes from the ZETAOPT_* environment variables.
+  ! With go_on, a run that has ended or whose limits, bounds or options have changed continues from
+  ! its best design. A session with another `model`, a fingerprint of the simulation, is refused.
   subroutine open_session(self, start, constraints, name, lower, upper, constraint_lower, &
                           constraint_upper, maximize, adjoint, method, max_evaluations, max_move, &
                           tolerance, equality_tolerance, zeta, step, keep_every, objective_name, &
                           variable_names, constraint_names, server, token_file, ca_file, &
-                          cert_file, key_file, stat)
+                          cert_file, key_file, stat, go_on, model)
     class(zetaopt_session), intent(inout) :: self
     real(c_double), intent(in) :: start(:)
     integer, intent(in), optional :: constraints, max_evaluations, keep_every
     real(c_double), intent(in), optional :: lower(:), upper(:)
     real(c_double), intent(in), optional :: constraint_lower(:), constraint_upper(:)
-    logical, intent(in), optional :: maximize, adjoint
+    logical, intent(in), optional :: maximize, adjoint, go_on
     real(c_double), intent(in), optional :: max_move, tolerance, equality_tolerance, zeta, step
-    character(*), intent(in), optional :: name, method, objective_name
+    character(*), intent(in), optional :: name, method, objective_name, model
     character(*), intent(in), optional :: variable_names(:), constraint_names(:)
     character(*), intent(in), optional :: server, token_file, ca_file, cert_file, key_file
     integer, intent(out), optional :: stat
@@ -83,6 +85,7 @@ contains
 
     if (present(maximize)) call self%set_number(option_maximize, from_logical(maximize))
     if (present(adjoint)) call self%set_number(option_adjoint, from_logical(adjoint))
+    if (present(go_on)) call self%set_number(option_go_on, from_logical(go_on))
     if (present(max_evaluations)) then
       call self%set_number(option_max_evaluations, real(max_evaluations, c_double))
     end if
@@ -94,6 +97,7 @@ contains
     call self%set_number(option_step, step)
     call self%set_text(option_method, method)
     call self%set_text(option_objective_name, objective_name)
+    call self%set_text(option_model, model)
     call self%set_text(option_server, server)
     call self%set_text(option_token_file, token_file)
     call self%set_text(option_ca_file, ca_file)
@@ -265,6 +269,12 @@ contains
     class(zetaopt_session), intent(in) :: self
     character(:), allocatable :: status
     status = from_c(c_status(self%handle))
+  end function
+
+  ! Whether the run is stalled by failures in a row. Opening it again tries them anew.
+  logical function outage(self)
+    class(zetaopt_session), intent(in) :: self
+    outage = c_outage(self%handle) /= 0
   end function
 
   ! Why the run stopped, and what to try.

@@ -6,10 +6,12 @@ module zetaopt_c
   integer(c_int), parameter :: option_maximize = 1, option_adjoint = 2, &
                                option_max_evaluations = 3, option_max_move = 4, &
                                option_tolerance = 5, option_equality_tolerance = 6, &
-                               option_zeta = 7, option_step = 8, option_keep_every = 9
+                               option_zeta = 7, option_step = 8, option_keep_every = 9, &
+                               option_go_on = 13
   integer(c_int), parameter :: option_method = 101, option_objective_name = 102, &
                                option_server = 103, option_token_file = 105, &
-                               option_ca_file = 106, option_cert_file = 107, option_key_file = 108
+                               option_ca_file = 106, option_cert_file = 107, &
+                               option_key_file = 108, option_model = 109
 
   interface
     type(c_ptr) function c_new(n, start, m) bind(c, name="zetaopt_new")
@@ -139,6 +141,11 @@ module zetaopt_c
     end function
 
     integer(c_int64_t) function c_evaluations(session) bind(c, name="zetaopt_evaluations")
+      import
+      type(c_ptr), value :: session
+    end function
+
+    integer(c_int) function c_outage(session) bind(c, name="zetaopt_outage")
       import
       type(c_ptr), value :: session
     end function

@@ -57,9 +57,12 @@ typedef enum zetaopt_number_option {
   ZETAOPT_OPTION_ZETA = 7,
   ZETAOPT_OPTION_STEP = 8,
   ZETAOPT_OPTION_KEEP_EVERY = 9,
-  ZETAOPT_OPTION_TLS = 10,              /* 1 or 0 */
-  ZETAOPT_OPTION_CONNECT_TIMEOUT = 11,  /* seconds */
-  ZETAOPT_OPTION_RECONNECT_TIMEOUT = 12 /* seconds */
+  ZETAOPT_OPTION_TLS = 10,               /* 1 or 0 */
+  ZETAOPT_OPTION_CONNECT_TIMEOUT = 11,   /* seconds */
+  ZETAOPT_OPTION_RECONNECT_TIMEOUT = 12, /* seconds */
+  /* 1 to continue from the best design if the run has ended, or if its limits, bounds or options
+   * have changed. */
+  ZETAOPT_OPTION_GO_ON = 13
 } zetaopt_number_option;
 
 /* Options that are text. Those of the connection default to the ZETAOPT_* environment variables. */
@@ -71,7 +74,9 @@ typedef enum zetaopt_text_option {
   ZETAOPT_OPTION_TOKEN_FILE = 105,
   ZETAOPT_OPTION_CA_FILE = 106,
   ZETAOPT_OPTION_CERT_FILE = 107,
-  ZETAOPT_OPTION_KEY_FILE = 108
+  ZETAOPT_OPTION_KEY_FILE = 108,
+  /* A fingerprint of the simulation model. A session that has another one is not resumed. */
+  ZETAOPT_OPTION_MODEL = 109
 } zetaopt_text_option;
 
 /* A problem of n variables and m constraints. NULL only if memory is out; the other functions take
@@ -121,6 +126,8 @@ int zetaopt_tell_failure(zetaopt_session* session, const char* reason);
 int zetaopt_best(zetaopt_session* session, double* x, double* objective, double* constraints,
                  double* multipliers);
 int64_t zetaopt_evaluations(const zetaopt_session* session);
+/* 1 if the run is stalled by failures in a row, or else 0. Opening it again tries them anew. */
+int zetaopt_outage(const zetaopt_session* session);
 
 /* Each text is valid until the next call that changes the session. */
 

@@ -93,10 +93,12 @@ class Optimizer {
   // completes. An error (InvalidArgument, naming field and index; FailedPrecondition if nothing is
   // pending) changes nothing. If the very first simulation fails, the run stops as kStalled.
   absl::StatusOr<EvaluationRecord> Tell(const Answer& answer);
-  // The same, but a long step calls `interrupted` now and then. Once that returns true, the step
+  // The same, but a long step calls `interrupted` now and then, and `may_use` with the bytes of its
+  // whole work space before that grows. Once the first returns true or the second false, the step
   // ends with Cancelled, and this optimizer must be discarded: restore it, and tell it again.
   absl::StatusOr<EvaluationRecord> Tell(const Answer& answer,
-                                        const std::function<bool()>& interrupted);
+                                        const std::function<bool()>& interrupted,
+                                        const std::function<bool(int64_t)>& may_use = nullptr);
 
   // Takes up a run that stopped with Result::outage, as if those failures had not happened. The
   // first request that failed comes again under a new number; a design also counts as a new

@@ -9,14 +9,17 @@
 
 #include <memory>
 
+#include "core/base/interruption.h"
 #include "core/methods/model/quadratic_program.h"
 
 namespace zetaopt {
 
 class NewtonSystem {
  public:
-  // Dense or sparse, whichever is less work. The arguments must outlive the result.
-  static std::unique_ptr<NewtonSystem> For(const Hessian& hessian, const SparseRows& jacobian);
+  // Dense or sparse, whichever is less work. The arguments must outlive the result. It claims the
+  // work space of the whole step from `interruption`; once that has come, every solution is zero.
+  static std::unique_ptr<NewtonSystem> For(const Hessian& hessian, const SparseRows& jacobian,
+                                           Interruption& interruption);
 
   virtual ~NewtonSystem() = default;
 

@@ -88,12 +88,12 @@ struct Normalized {
 // far eta may fall.
 class CentralPath {
  public:
-  explicit CentralPath(const QuadraticProgram& program)
+  CentralPath(const QuadraticProgram& program, Interruption& interruption)
       : qp_(program),
         n_(program.lower.size()),
         m_(program.rows.size()),
         k_(program.inequalities),
-        system_(NewtonSystem::For(program.hessian, program.jacobian)),
+        system_(NewtonSystem::For(program.hessian, program.jacobian, interruption)),
         slacks_(2 * n_ + k_) {
     const Vector inset = (qp_.upper - qp_.lower) / 4;
     step_ = Vector::Zero(n_).cwiseMax(qp_.lower + inset).cwiseMin(qp_.upper - inset);
@@ -213,7 +213,7 @@ QpSolution SolveQuadraticProgram(const QuadraticProgram& program, Interruption& 
     return {Vector::Zero(program.lower.size()), Vector::Zero(program.rows.size()), true};
   }
   const Normalized normalized(program);
-  const QpSolution found = CentralPath(normalized.program).Follow(interruption);
+  const QpSolution found = CentralPath(normalized.program, interruption).Follow(interruption);
   QpSolution solution{normalized.step_unit * found.step, Vector::Zero(program.rows.size()),
                       found.arrived};
   for (Index k = 0; k < found.multipliers.size(); ++k) {

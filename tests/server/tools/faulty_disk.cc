@@ -2,6 +2,8 @@
 // and the log files alike. Files in the folder $FAULTY_DISK control it:
 //
 //   full   every write fails with ENOSPC
+//   tight  the same, but only while the data folder has its file of spare room
+//   broken every sync fails with EIO
 //   cut    holds "SYNCS SEED": after that many syncs, the power goes during the next. Of all that
 //          has not been synced, some sectors and lengths are kept, and the rest is lost.
 //   lie    syncs do nothing. No program can cope with that, which shows that the test can fail.
@@ -32,7 +34,8 @@ class FaultyDisk {
     const fs::path path = PathOf(descriptor);
     // SQLite builds its shared-memory index anew after a crash.
     if (path.extension() != ".db-shm") {
-      if (exists(control_ / "full")) {
+      const bool is_tight = exists(control_ / "tight") && exists(path.parent_path() / "spare-room");
+      if (is_tight || exists(control_ / "full")) {
         errno = ENOSPC;
         return -1;
       }
@@ -45,6 +48,10 @@ class FaultyDisk {
   int Sync(int descriptor) {
     const std::lock_guard lock(mutex_);
     CountSync();
+    if (exists(control_ / "broken")) {
+      errno = EIO;
+      return -1;
+    }
     if (exists(control_ / "lie")) return 0;
     const fs::path path = PathOf(descriptor);
     unsynced_.erase(path);

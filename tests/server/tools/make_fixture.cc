@@ -34,6 +34,22 @@ void MakeSessions(const Api& api) {
   api.Create("out of budget", Valley(12, 5), /*keep_every=*/2).value();
   AnswerSome(api, "out of budget", 10);
 
+  api.Create("outage", Valley(3, 200, DerivativeForm::kJacobian)).value();
+  AnswerSome(api, "outage", 2);
+  while (const std::optional<Request> request = api.Ask("outage").value()) {
+    api.Tell("outage", request->number, {.failure = "no licence"}).value();
+  }
+
+  api.Create("went on", Valley(12, 5), /*keep_every=*/2).value();
+  AnswerSome(api, "went on", 10);
+  Problem tighter = Valley(12, 50);
+  tighter.constraints.upper.assign(tighter.constraints.count, -0.1);
+  std::vector<v1::CreateSessionRequest> going_on = CreateMessages("went on", tighter);
+  going_on.front().set_go_on(true);
+  going_on.front().set_model("valley 1");
+  api.Create(going_on).value();
+  AnswerSome(api, "went on", 3);
+
   api.Create("snapshot and journal", Valley(12, 3)).value();
   AnswerSome(api, "snapshot and journal", 6);
   api.Create("snapshot and journal", Valley(12, 50)).value();

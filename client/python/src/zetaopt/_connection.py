@@ -28,6 +28,8 @@ CHANNEL_OPTIONS = (
     # Pings keep a stream that is silent for hours alive in firewalls, and find a dead one.
     ("grpc.keepalive_time_ms", 30_000),
     ("grpc.keepalive_timeout_ms", 20_000),
+    # Newer releases of grpcio time the reply to any ping by this instead.
+    ("grpc.http2.ping_timeout_ms", 20_000),
     ("grpc.http2.max_pings_without_data", 0),
     # A new link must be a new connection, free of gRPC's own back-off, so that a load balancer can
     # send it elsewhere.
@@ -71,6 +73,12 @@ def explain(error: grpc.RpcError | StreamEnded) -> Error:
     if error.code() in BREAKS or is_reset:
         return Unreachable(details)
     return ERRORS.get(error.code(), Error)(details)
+
+
+def was_refused(error: grpc.RpcError | StreamEnded) -> bool:
+    """Whether the server itself answered UNAVAILABLE, as when its store cannot be written."""
+    metadata = () if isinstance(error, StreamEnded) else error.trailing_metadata() or ()
+    return any(key == "zetaopt-reached" for key, _ in metadata)
 
 
 class Link:
@@ -169,7 +177,7 @@ class Connection:
                 result = attempt(self.link or self._open_link())
                 break
             except (grpc.RpcError, StreamEnded) as failure:
-                error = explain(failure)
+                error, refused = explain(failure), was_refused(failure)
             if not isinstance(error, Unreachable):
                 self._reached = True
                 raise error
@@ -180,7 +188,7 @@ class Connection:
             if tries % self._replicas:
                 continue
             if (waited := time.monotonic() - broke_at) >= timeout:
-                raise self._give_up(error, waited)
+                raise self._give_up(error, refused, waited)
             if self._reached and not has_warned:
                 logger.warning("zetaopt: waiting for %s (%s)", self._describe(), error)
                 has_warned = True
@@ -195,7 +203,11 @@ class Connection:
         addresses = ", ".join(self._settings.addresses)
         return f"the zetaopt server at {addresses}" if addresses else "the private zetaopt server"
 
-    def _give_up(self, last: Error, waited: float) -> Unreachable:
+    def _give_up(self, last: Error, refused: bool, waited: float) -> Unreachable:
+        if refused:
+            return Unreachable(
+                f"{self._describe()} still cannot serve the call after {waited:.0f} s: {last}"
+            )
         if self._reached:
             return Unreachable(
                 f"gave up on {self._describe()} after {waited:.0f} s ({last}); "

@@ -22,13 +22,12 @@ from zetaopt._problem import (
     Problem,
     Shape,
     encode_problem,
-    read_count,
     read_layout,
     read_variables,
 )
 from zetaopt._result import Outcome, Result, outcome_of
 from zetaopt._server import ServerLike
-from zetaopt._session import Session, connect, fetch_problem
+from zetaopt._session import Session, connect, fetch_problem, read_opening
 from zetaopt._simulator import Simulator
 
 
@@ -70,12 +69,15 @@ def minimize(
     finite_differences: bool | float = False,
     keep_every: int | None = None,
     callback: Callable[[Progress], object] | None = None,
+    model: str | None = None,
+    go_on: bool = False,
 ) -> Result:
     """Optimizes the design that `evaluate` simulates, and returns the best one found.
 
     If `evaluate` raises SimulationFailed, or returns NaN or infinity, the optimizer backs off; at
     the first design that is an error. Any other exception reaches the caller unchanged, and the
-    same call again resumes a named session.
+    same call again resumes a named session. Failures in a row stop the run, with `Result.outage`;
+    the same call again then tries those designs anew.
 
     Args:
         evaluate: Takes a design, as an array in the shape of `x0`, and returns an Evaluation.
@@ -100,6 +102,10 @@ def minimize(
             simulations are neither counted nor stored.
         keep_every: Store the arrays of the best and of every k-th design only.
         callback: Called after each evaluation. Raising StopIteration cancels the run.
+        model: A fingerprint of the simulation, such as a version or a hash of its files. A session
+            that has another one is refused.
+        go_on: Continue the session from its best design if it has ended, or if the limits, bounds
+            or options have changed. Its history is kept, and counts towards `max_evaluations`.
     """
     variables = read_variables(x0, lower, upper)
     problem = Problem(
@@ -121,8 +127,7 @@ def minimize(
     )
     # Every mistake that can show without a simulation does so now.
     encode_problem(problem)
-    if keep_every is not None:
-        keep_every = read_count("keep_every", keep_every, least=1)
+    opening = read_opening(keep_every, model, go_on)
     if not finite_differences >= 0:
         raise InvalidInput(
             f"finite_differences is {finite_differences}, not True or a step above 0"
@@ -141,7 +146,7 @@ def minimize(
             constraint_names=layout.names if constraint_names is None else constraint_names,
         )
         simulator.layout, simulator.is_adjoint = read_layout(problem), is_adjoint
-        with Session._over(connection, name, problem, keep_every) as run:
+        with Session._over(connection, name, problem, opening) as run:
             for request in run:
                 evaluation = simulator.answer(run, request)
                 if callback is None or request.kind != "values":

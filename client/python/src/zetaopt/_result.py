@@ -48,7 +48,8 @@ class History:
     Attributes:
         number: Counts from 1.
         outcome: "kept", "rejected" or "failed".
-        reason: Why the design was rejected or failed.
+        reason: Why the design was rejected or failed. Any evaluation, also a kept one, may note
+            here that the optimizer restarted or recovered.
         worst_constraint: The most that a constraint exceeds a limit by; negative if all hold.
         step: The largest change of a variable from the design that the step started at.
         centrality: cos(theta) between the objective and barrier gradients; -1 on the central path.
@@ -134,6 +135,7 @@ class Result(Design):
         session: The name by which to resume the run.
         named_constraints: `constraints` by name, if they have names.
         active_constraints: The violated constraints and then the active ones, at most 100.
+        outage: Whether the run is stalled by failures in a row. The same call tries them anew.
     """
 
     status: Status
@@ -145,3 +147,4 @@ class Result(Design):
     named_constraints: dict[str, float | Floats] = field(repr=False)
     active_constraints: tuple[ActiveConstraint, ...] = field(repr=False)
     history: History = field(repr=False)
+    outage: bool = field(default=False, repr=False)

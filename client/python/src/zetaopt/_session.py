@@ -15,7 +15,7 @@ from zetaopt._connection import Connection
 from zetaopt._conversation import Conversation, Request
 from zetaopt._errors import InvalidInput, NotFound
 from zetaopt._layout import Layout
-from zetaopt._problem import Problem, encode_problem, read_layout
+from zetaopt._problem import Problem, encode_problem, read_count, read_layout
 from zetaopt._result import (
     ActiveConstraint,
     Design,
@@ -30,15 +30,30 @@ from zetaopt._server import ServerLike
 from zetaopt._transfer import receive, serialize
 from zetaopt.v1 import arrays_pb2, problem_pb2, service_pb2, session_pb2
 
+LONGEST_MODEL = 200
+
+
+def is_text(value: object) -> bool:
+    return isinstance(value, str) and value == value.encode(errors="ignore").decode()
+
 
 def connect(server: ServerLike, name: str | None) -> tuple[Connection, str]:
     """A new name is chosen here, so that a repeated CreateSession makes no second session."""
-    if name is not None and (
-        not isinstance(name, str) or name != name.encode(errors="ignore").decode()
-    ):
+    if name is not None and not is_text(name):
         raise InvalidInput(f"the session's name is {name!r}, but must be text")
     chosen = name or f"run-{uuid.uuid4().hex[:16]}"
     return Connection(server, chosen, is_temporary=not name), chosen
+
+
+def read_opening(
+    keep_every: int | None, model: str | None, go_on: bool
+) -> service_pb2.CreateSessionRequest:
+    """What CreateSession takes beside the name and the problem."""
+    if model is not None and (not is_text(model) or len(model.encode()) > LONGEST_MODEL):
+        raise InvalidInput(f"model must be text of at most {LONGEST_MODEL} bytes, such as a hash")
+    if keep_every is not None:
+        keep_every = read_count("keep_every", keep_every, least=1)
+    return service_pb2.CreateSessionRequest(keep_every=keep_every, model=model, go_on=bool(go_on))
 
 
 def fetch_summary(connection: Connection, name: str) -> session_pb2.Session:
@@ -94,14 +109,18 @@ class Session:
         name: str | None = None,
         server: ServerLike = None,
         keep_every: int | None = None,
+        model: str | None = None,
+        go_on: bool = False,
     ) -> None:
         """Creates the session, or resumes the one of that name if its problem is the same.
 
-        Resuming sets the budget anew and lifts a cancellation. See `minimize` for the keywords.
+        Resuming sets the budget anew, lifts a cancellation, and tries the designs of an outage
+        anew. See `minimize` for the keywords.
         """
+        opening = read_opening(keep_every, model, go_on)
         connection, name = connect(server, name)
         try:
-            self._create(connection, name, problem, keep_every)
+            self._create(connection, name, problem, opening)
         except BaseException:
             connection.close()
             raise
@@ -122,18 +141,19 @@ class Session:
 
     @classmethod
     def _over(
-        cls, connection: Connection, name: str, problem: Problem, keep_every: int | None
+        cls, connection: Connection, name: str, problem: Problem, opening: service_pb2.CreateSessionRequest
     ) -> "Session":
         """The constructor, for a caller that has a connection already."""
         session = cls.__new__(cls)
-        session._create(connection, name, problem, keep_every)
+        session._create(connection, name, problem, opening)
         return session
 
     def _create(
-        self, connection: Connection, name: str, problem: Problem, keep_every: int | None
+        self, connection: Connection, name: str, problem: Problem, opening: service_pb2.CreateSessionRequest
     ) -> None:
         message, parts = encode_problem(problem)
-        head = service_pb2.CreateSessionRequest(name=name, problem=message, keep_every=keep_every)
+        head = service_pb2.CreateSessionRequest(name=name, problem=message)
+        head.MergeFrom(opening)
         reply = service_pb2.CreateSessionResponse
         created = connection.retry(
             lambda link: link.upload("CreateSession", serialize(head, parts), reply)
@@ -291,6 +311,7 @@ class Session:
                 for c in summary.active_constraints
             ),
             history=self.history(),
+            outage=summary.outage,
         )
 
     def cancel(self) -> None:

@@ -75,6 +75,7 @@ function Picker({ session, history, following }: Props): JSX.Element {
             <>
               {session.objectiveName} {formatNumber(selected.objective)} ·{" "}
               {selected.feasible ? "feasible" : <span class="bad">infeasible</span>}
+              {outcome === "kept" && selected.reason !== "" && ` · ${selected.reason}`}
             </>
           )}
         </p>

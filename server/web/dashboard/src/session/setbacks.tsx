@@ -7,20 +7,22 @@ import { Pager, usePage } from "../ui/pager";
 
 const PAGE_SIZE = 8;
 
-/** The rejected and failed evaluations with their reasons, newest first. */
+/** The evaluations that were rejected, failed or mark a restart, with reasons, newest first. */
 export function Setbacks({ evaluations, pick }: Omit<History, "selected">): JSX.Element | null {
   const setbacks = useMemo(
-    () => evaluations.filter(({ outcome }) => outcome !== "kept").reverse(),
+    () => evaluations.filter(({ outcome, reason }) => outcome !== "kept" || reason !== "").reverse(),
     [evaluations],
   );
   const page = usePage(setbacks.length, PAGE_SIZE);
   if (setbacks.length === 0) return null;
-  const failed = setbacks.filter(({ outcome }) => outcome === "failed").length;
+  const count = (wanted: string): string =>
+    formatCount(setbacks.filter(({ outcome }) => outcome === wanted).length);
+  const hasRestarts = setbacks.some(({ outcome }) => outcome === "kept");
 
   return (
     <Card
-      title="Rejected and failed evaluations"
-      aside={`${formatCount(setbacks.length - failed)} rejected · ${formatCount(failed)} failed`}
+      title={hasRestarts ? "Restarts, rejected and failed evaluations" : "Rejected and failed evaluations"}
+      aside={`${count("rejected")} rejected · ${count("failed")} failed`}
     >
       <table class="setbacks">
         <thead>
