@@ -49,20 +49,31 @@ TEST_P(NetworkDiskTest, NoOtherProcessGetsAtTheFolderUntilItsServerStops) {
   EXPECT_OK(FinishRun(Api(restored.address()), "s", run_));
 }
 
+constexpr char kForeignClaim[] = "node7 4242 elsewhere\n";
+
 using NetworkClaimTest = NetworkDiskTest;
 INSTANTIATE_TEST_SUITE_P(, NetworkClaimTest, ::testing::Values("noflock"),
                          [](const auto& kind) { return kind.param; });
 
-TEST_P(NetworkClaimTest, AServerGivesWayToAnotherClaimAndOutwaitsOneThatIsLeftUntouched) {
+TEST_P(NetworkClaimTest, TheClaimOfAMachineThatDiedIsWaitedOut) {
   ASSERT_OK(api().Create("s", problem_));
   ASSERT_OK(FollowRun(api(), "s", run_, 5));
-  WriteFile(claim(), "node7 4242 elsewhere\n");
-  EXPECT_FALSE(FollowRun(api(), "s", run_, 1).ok());
-  EXPECT_EQ(server().process().Wait(kPatience), 1);
-  EXPECT_TRUE(Logged(server(), "another server has taken the data folder"));
-
+  server().Kill();
+  WriteFile(claim(), kForeignClaim);
   Restart();
   EXPECT_OK(FinishRun(api(), "s", run_));
+}
+
+TEST_P(NetworkClaimTest, AServerEndsOnceAnotherHasClaimedItsFolder) {
+  const TempFolder data;
+  Process ousted({BuiltProgram("zetaopt-server"), "--data", data.path(), "--listen=127.0.0.1:0",
+                  "--http=127.0.0.1:0"},
+                 {.environment = options_.environment});
+  ASSERT_TRUE(WaitUntil([&] { return ousted.err().find("serving") != std::string::npos; }));
+  WriteFile(data / "server.claim", kForeignClaim);
+  EXPECT_EQ(ousted.Wait(kPatience), 1);
+  EXPECT_THAT(ousted.err(), HasSubstr("another server has taken the data folder"));
+  EXPECT_EQ(ReadFile(data / "server.claim"), kForeignClaim);
 }
 
 }  // namespace

@@ -75,6 +75,35 @@ TEST_F(CInterface, SolvesInEachFormThroughAFailureAndARestart) {
   });
 }
 
+TEST_F(CInterface, GoesOnAfterAnOutageAndWithAnotherLimit) {
+  const auto open = [&](const char* model, double limit, bool go_on) {
+    Handle s = Describe();
+    zetaopt_set_limits(s.get(), nullptr, &limit);
+    zetaopt_set_text(s.get(), ZETAOPT_OPTION_MODEL, model);
+    zetaopt_set_number(s.get(), ZETAOPT_OPTION_GO_ON, go_on ? 1 : 0);
+    zetaopt_open(s.get(), "wing");
+    return s;
+  };
+  const double ones[] = {1, 1, 1};
+  Handle s = open("mesh-1", 3, false);
+  zetaopt_ask(s.get(), x_.data());
+  const Values values = NearestPointValues(x_);
+  zetaopt_tell_values(s.get(), values.objective, values.constraints.data());
+  zetaopt_ask(s.get(), x_.data());
+  zetaopt_tell_jacobian(s.get(), NearestPointGradient(x_).data(), ones);
+  while (zetaopt_ask(s.get(), x_.data()) > 0) zetaopt_tell_failure(s.get(), "no licence");
+  EXPECT_EQ(zetaopt_outage(s.get()), 1);
+  EXPECT_THAT(zetaopt_message(s.get()), HasSubstr("no licence"));
+
+  EXPECT_THAT(zetaopt_error(open("mesh-2", 3, false).get()), HasSubstr("another simulation model"));
+  EXPECT_THAT(zetaopt_error(open("mesh-1", 2, false).get()), HasSubstr("go_on"));
+  s = open("mesh-1", 3, false);
+  EXPECT_EQ(zetaopt_outage(s.get()), 0);
+  EXPECT_EQ(zetaopt_ask(s.get(), x_.data()), ZETAOPT_VALUES);
+  s = open("mesh-1", 2, true);
+  EXPECT_EQ(zetaopt_ask(s.get(), x_.data()), ZETAOPT_DERIVATIVES);
+}
+
 TEST_F(CInterface, EveryPartOfTheDescriptionReachesTheServer) {
   const Handle s = Describe();
   const double lower[] = {-1, -2, -3};

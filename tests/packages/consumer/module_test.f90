@@ -12,6 +12,7 @@ program module_test
   call solve("dense")
   call solve("sparse")
   call solve("adjoint")
+  call go_on_after_an_outage()
   call make_mistakes()
   print "(a)", "all checks passed"
   call session%tell_values(1.0_dp, [1.0_dp])
@@ -60,6 +61,25 @@ contains
     call check(maxval(abs(x - (goal - 1))) < 2e-3_dp, form//": the design")
     call check(abs(f + 3) < 1e-3_dp .and. abs(g(2) - 1) < 2e-3_dp, form//": its values")
     call check(maxval(abs(multipliers - [2, 0])) < 1e-2_dp, form//": the multipliers")
+  end subroutine
+
+  subroutine go_on_after_an_outage()
+    real(dp) :: x(3)
+    integer :: stat
+    call session%open(start, name="fortran outage", model="mesh-1")
+    call check(session%ask(x) == zetaopt_values, "the start")
+    call session%tell_values(sum((x - goal)**2))
+    call check(session%ask(x) == zetaopt_derivatives, "its gradient")
+    call session%tell_jacobian(2*(x - goal))
+    do while (session%ask(x) /= zetaopt_done)
+      call session%tell_failure("no licence")
+    end do
+    call check(session%outage(), "an outage")
+    call session%open(start, name="fortran outage", model="mesh-2", stat=stat)
+    call expect_error(stat, "another simulation model")
+    call session%open(start, name="fortran outage", max_move=0.5_dp, go_on=.true.)
+    call check(.not. session%outage(), "going on")
+    call check(session%ask(x) == zetaopt_derivatives, "the gradient at the best design")
   end subroutine
 
   subroutine make_mistakes()

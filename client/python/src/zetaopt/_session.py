@@ -141,7 +141,11 @@ class Session:
 
     @classmethod
     def _over(
-        cls, connection: Connection, name: str, problem: Problem, opening: service_pb2.CreateSessionRequest
+        cls,
+        connection: Connection,
+        name: str,
+        problem: Problem,
+        opening: service_pb2.CreateSessionRequest,
     ) -> "Session":
         """The constructor, for a caller that has a connection already."""
         session = cls.__new__(cls)
@@ -149,7 +153,11 @@ class Session:
         return session
 
     def _create(
-        self, connection: Connection, name: str, problem: Problem, opening: service_pb2.CreateSessionRequest
+        self,
+        connection: Connection,
+        name: str,
+        problem: Problem,
+        opening: service_pb2.CreateSessionRequest,
     ) -> None:
         message, parts = encode_problem(problem)
         head = service_pb2.CreateSessionRequest(name=name, problem=message)

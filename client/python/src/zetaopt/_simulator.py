@@ -30,6 +30,7 @@ class Simulator:
         self._has_warned = False
         self._origin = 1
         self._number = 0
+        self._design: Floats = np.empty(0)
         self._latest: Evaluation | None = None
         self.layout = Layout(0)
         self.is_adjoint = False
@@ -72,18 +73,19 @@ class Simulator:
     def _simulate(self, number: int, x: Floats) -> Evaluation:
         # The last evaluation may hold a factorized matrix: let it go before the next is made.
         self._latest = None
-        self._latest, self._number = run(self._evaluate, x), number
+        self._number, self._design = number, x.ravel()
+        self._latest = run(self._evaluate, x.copy())
         return self._latest
 
     def _evaluation_for(self, request: Request) -> Evaluation:
-        # The start was simulated before the server could say what it wants.
-        start = self._variables.first_design if request.number == 1 else None
-        is_expected = start is None or np.array_equal(request._x.ravel(), start)
-        if self._latest is not None and self._number == request.evaluation and is_expected:
+        # The number alone is not enough: the start was simulated before the server could say what
+        # it wants, and go_on gives the number of a withdrawn design to another.
+        is_known = np.array_equal(self._design, request._x.ravel())
+        if self._latest is not None and self._number == request.evaluation and is_known:
             return self._latest
         # Also for the derivatives of a design that an earlier process evaluated: the state that
         # they are computed from went with it.
-        return self._simulate(request.evaluation, request.x)
+        return self._simulate(request.evaluation, request._x)
 
     def _tell_values(self, session: Session, evaluation: Evaluation) -> None:
         gradient, jacobian = evaluation.gradient, evaluation.jacobian
