@@ -26,6 +26,7 @@ TEST(DakotaFiles, ParametersHaveDakotasLayout) {
                                           2 DVV_2:y
                                           0 analysis_components
                                           7 eval_id
+                                          0 metadata
 )");
 }
 
@@ -53,8 +54,45 @@ TEST(DakotaFiles, Failures) {
               FailsWith("2: expected a finite number as the value of 'g'"));
   EXPECT_THAT(ReadResults("1\n******\n2"), FailsWith("'******'"));
   EXPECT_THAT(ReadResults("1,5 f\n2 g"), FailsWith("'1,5'"));
+  EXPECT_THAT(ReadResults("1.5 E+02\n2 g"), FailsWith("'E+02' is set apart"));
+  EXPECT_THAT(ReadResults("{\"functions\": {}}"), FailsWith("set results_format"));
   EXPECT_THAT(ReadResults("1 2 3"), FailsWith("found '3' after the 2 values"));
   EXPECT_THAT(ReadResults("1 g\n2 f"), FailsWith("list the constraints in the driver's order"));
+}
+
+TEST(DakotaFiles, MetadataAreCountedButNotUsed) {
+  couplers::DakotaRequest request = {{"x"}, {"f", "g"}};
+  EXPECT_THAT(ReadDakotaResults(request, "1 f\n2 g\n3 seconds"), FailsWith("'metadata'"));
+  request.metadata = {"seconds"};
+  EXPECT_THAT(ReadDakotaResults(request, "1 f\n2 g\n3 seconds").value().values, ElementsAre(1, 2));
+  EXPECT_THAT(ReadDakotaResults(request, "1\n3\n"), FailsWith("as the metadata 'seconds'"));
+  EXPECT_THAT(ReadDakotaResults(request, "1 f\n3 seconds"), FailsWith("is labelled 'seconds'"));
+  request.gradients = true;
+  EXPECT_THAT(ReadDakotaResults(request, "1\n2\n[ 3 ]\n[ 4 ]\n5 seconds").value().gradients,
+              ElementsAre(3, 4));
+}
+
+TEST(DakotaFiles, JsonResultsCountByName) {
+  const auto read = [](const std::string& text) {
+    return couplers::ReadDakotaResults({.variables = {"x", "y"},
+                                        .functions = {"f", "g"},
+                                        .gradients = true,
+                                        .results_format = couplers::DakotaFormat::kJson},
+                                       text);
+  };
+  const std::string values = R"({"fail": false, "functions": {"g": "2", "f": 1, "other": NaN},)";
+  const auto results = read(values + R"("gradients": {"g": [5, 6], "f": [3, 4]}})");
+  ASSERT_TRUE(results.ok()) << results.status();
+  EXPECT_THAT(results->values, ElementsAre(1, 2));
+  EXPECT_THAT(results->gradients, ElementsAre(3, 4, 5, 6));
+  EXPECT_THAT(read(values + "\n\"gradients\": {\"f\": [3]}}"),
+              FailsWith("2: 'gradients' has 1 numbers for 'f', but should have 2"));
+  EXPECT_THAT(read(values + "\n\"metadata\": {}}"), FailsWith("no member 'gradients'"));
+  EXPECT_THAT(read(values), FailsWith("1: the JSON is broken or cut off"));
+  EXPECT_THAT(read(R"({"functions": {"f": 1, "h": 2}})"), FailsWith("'functions' lacks 'g'"));
+  EXPECT_THAT(read(R"({"functions": {"f": 1, "g": Infinity}})"), FailsWith("'Infinity'"));
+  EXPECT_THAT(read(R"({"functions": {"f": 1, "g": 2}, "fail": true})"),
+              FailsWith("reports a failure"));
 }
 
 }  // namespace

@@ -1,25 +1,9 @@
-#include "client/couplers/files/picker.h"
-
-#include "tests/cli/matchers.h"
+#include "tests/cli/picking.h"
 
 namespace zetaopt::test {
 namespace {
 
 using testing::ElementsAre;
-
-couplers::StudyTable Keys(const std::string& keys) {
-  return couplers::StudyTable::Parse(keys, "study.toml").value();
-}
-
-absl::StatusOr<double> Pick(const std::string& keys, const std::string& output) {
-  const couplers::StudyTable table = Keys(keys);
-  const auto picker = couplers::Picker::ForValue(table, "out");
-  return table.Check().ok() ? picker.PickValue(output) : table.Check();
-}
-
-absl::StatusOr<std::vector<double>> PickThree(const std::string& keys, const std::string& output) {
-  return couplers::Picker(Keys(keys), "out").PickList(output, 3);
-}
 
 constexpr char kTables[] = R"(
  displacements for set TIP and time  0.1E+01

@@ -6,7 +6,6 @@
 #include "client/couplers/calculix/frd.h"
 #include "client/couplers/calculix/keywords.h"
 #include "client/couplers/calculix/model_reader.h"
-#include "client/couplers/common/disk.h"
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
@@ -86,9 +85,10 @@ class CcxSolver final : public solid::StaticSolver {
                                                        const std::string& job, const Field&,
                                                        size_t solves_per_case) const override {
     ASSIGN_OR_RETURN(const std::string log,
-                     couplers::ReadBytes(workspace.folder / couplers::LogNameOf(job)));
+                     couplers::ReadBounded(workspace.folder / couplers::LogNameOf(job)));
     if (const auto error = ErrorInLog(log)) return couplers::JobFailed(workspace, job, *error);
-    ASSIGN_OR_RETURN(const std::string frd, couplers::ReadBytes(workspace.folder / (job + ".frd")));
+    ASSIGN_OR_RETURN(const std::string frd,
+                     couplers::ReadBounded(workspace.folder / (job + ".frd")));
     absl::StatusOr<std::vector<Field>> fields =
         ToFields(frd, solves_per_case * model().cases.size());
     if (fields.ok()) return fields;

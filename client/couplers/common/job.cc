@@ -45,8 +45,8 @@ std::vector<std::string> EnvironmentOf(const Workspace& workspace, const Job& jo
   const char* path = std::getenv("PATH");
   const std::string study = job.command.study_folder.string();
   std::map<std::string, std::string> own = job.environment;
-  own["PATH"] =
-      absl::StrCat(study, study.empty() ? "" : ":", path == nullptr ? "/usr/bin:/bin" : path);
+  own["PATH"] = absl::StrCat(job.finds_programs_in_folder ? ".:" : "", study,
+                             study.empty() ? "" : ":", path == nullptr ? "/usr/bin:/bin" : path);
   own["ZETAOPT_STUDY_DIR"] = study;
   own["ZETAOPT_EVALUATION"] = absl::StrCat(workspace.evaluation);
   std::vector<std::string> entries;

@@ -77,6 +77,8 @@ struct Job {
   std::map<std::string, std::string> environment;
   // Whether the outputs alone tell if the command succeeded. One that is killed still fails.
   bool ignore_exit_status = false;
+  // Whether the PATH starts with the current folder, so that inputs can be run by their bare names.
+  bool finds_programs_in_folder = false;
 };
 
 // Writes the inputs and runs the command in a process group of its own, which is ended as a whole

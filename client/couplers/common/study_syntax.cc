@@ -76,6 +76,22 @@ std::string ToStrictToml(std::string_view text) {
   return strict;
 }
 
+std::optional<int64_t> FindTooDeepLine(std::string_view strict) {
+  int brackets = 0;
+  int parts = 1;
+  for (size_t at = 0; at < strict.size();) {
+    const char c = strict[at];
+    if (c == '[' || c == '{') ++brackets;
+    if (c == ']' || c == '}') --brackets;
+    if (c == '.') ++parts;
+    if (c == '=' || c == ',' || c == '\n') parts = 1;
+    if (std::max(brackets, parts) > kMostTomlDepth)
+      return 1 + std::count(strict.begin(), strict.begin() + at, '\n');
+    at += c == '"' || c == '\'' ? TomlStringSize(strict.substr(at)) : 1;
+  }
+  return std::nullopt;
+}
+
 std::string ExplainSyntaxError(std::string_view text, int64_t line, std::string_view complaint) {
   const std::vector<std::string_view> lines = SplitLines(text);
   const bool in_text = line >= 1 && line <= std::ssize(lines);
@@ -84,8 +100,10 @@ std::string ExplainSyntaxError(std::string_view text, int64_t line, std::string_
       complaint.starts_with("Error while") && colon != complaint.npos) {
     complaint.remove_prefix(colon + 2);
   }
-  return absl::StrCat(Printable(complaint), "; ", SyntaxRemedy(source, complaint),
-                      source.empty() ? "" : "\n    ", Printable(source));
+  constexpr size_t kMostShown = 300;
+  return absl::StrCat(Printable(complaint.substr(0, kMostShown)), "; ",
+                      SyntaxRemedy(source, complaint), source.empty() ? "" : "\n    ",
+                      Printable(source.substr(0, kMostShown)));
 }
 
 }  // namespace zetaopt::couplers

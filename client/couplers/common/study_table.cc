@@ -174,7 +174,13 @@ StudyTable::StudyTable(std::shared_ptr<File> file, Place* place)
     : file_(std::move(file)), place_(place) {}
 
 absl::StatusOr<StudyTable> StudyTable::Load(const std::filesystem::path& path) {
-  ASSIGN_OR_RETURN(const std::string bytes, ReadBytes(path));
+  // Several times what a study with 100,000 variables takes.
+  constexpr uintmax_t kMostBytes = 64 << 20;
+  std::error_code error;
+  if (std::filesystem::file_size(path, error) > kMostBytes && !error)
+    return absl::InvalidArgumentError(path.string() +
+                                      " is larger than 64 MiB, the limit for a study");
+  ASSIGN_OR_RETURN(const std::string bytes, ReadBounded(path));
   return Parse(bytes, path);
 }
 
@@ -185,8 +191,13 @@ absl::StatusOr<StudyTable> StudyTable::Parse(std::string_view bytes,
   file->folder = std::filesystem::absolute(path).lexically_normal().parent_path();
   const absl::StatusOr<std::string> text = DecodeText(bytes);
   if (!text.ok()) return file->Report({{1, MessageOf(text.status()) + "; save it again as UTF-8"}});
+  const std::string strict = ToStrictToml(*text);
+  if (const std::optional<int64_t> line = FindTooDeepLine(strict)) {
+    return file->Report(
+        {{*line, absl::StrCat("a key or value is nested more than ", kMostTomlDepth, " deep")}});
+  }
   try {
-    file->root = toml::parse(ToStrictToml(*text));
+    file->root = toml::parse(strict);
   } catch (const toml::parse_error& error) {
     const int64_t line = error.source().begin.line;
     return file->Report({{line, ExplainSyntaxError(*text, line, error.description())}});
@@ -266,6 +277,17 @@ bool StudyTable::HasNumber(const std::string& key) const {
   return node != nullptr && node->is_number();
 }
 
+bool StudyTable::HasInteger(const std::string& key) const {
+  const toml::node* node = place_->Ask(key);
+  return node != nullptr && node->is_integer();
+}
+
+bool StudyTable::HasText(const std::string& key) const {
+  const toml::node* node = place_->Ask(key);
+  if (node != nullptr && node->is_array()) node = node->as_array()->get(0);
+  return node != nullptr && node->is_string();
+}
+
 bool StudyTable::HasTable(const std::string& key) const {
   const toml::node* node = place_->Ask(key);
   return node != nullptr && node->is_table();
@@ -307,6 +329,10 @@ absl::Status StudyTable::Check() const {
 absl::Status StudyTable::CheckSoFar() const { return file_->Report(file_->mistakes); }
 
 const std::filesystem::path& StudyTable::folder() const { return file_->folder; }
+
+std::filesystem::path StudyTable::path() const {
+  return file_->folder / std::filesystem::path(file_->name).filename();
+}
 
 std::map<std::string, std::string> StudyTable::Flatten() const {
   std::map<std::string, std::string> values;

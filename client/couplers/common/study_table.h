@@ -69,6 +69,10 @@ class StudyTable {
 
   bool Has(const std::string& key) const;
   bool HasNumber(const std::string& key) const;
+  // A number without a decimal point or exponent.
+  bool HasInteger(const std::string& key) const;
+  // Text, or a list that starts with text.
+  bool HasText(const std::string& key) const;
   bool HasTable(const std::string& key) const;
   // In the file's order, for a table whose keys the user chooses.
   std::vector<std::string> Keys() const;
@@ -83,7 +87,8 @@ class StudyTable {
   // The same without the keys that nothing has asked for yet.
   absl::Status CheckSoFar() const;
 
-  // The folder of the study file, as an absolute path.
+  // The study file and its folder, as absolute paths.
+  std::filesystem::path path() const;
   const std::filesystem::path& folder() const;
   // Every value of the file by its full key, such as "variables[2].upper".
   std::map<std::string, std::string> Flatten() const;

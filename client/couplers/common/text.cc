@@ -1,7 +1,9 @@
 #include "client/couplers/common/text.h"
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdint>
+#include <new>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -124,11 +126,34 @@ absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
   return WithPlainLineEnds(bytes);
 }
 
+absl::StatusOr<std::string> ReadBounded(const std::filesystem::path& path) {
+  // Results of any real model fit, and the text and its copies fit a workstation's memory.
+  constexpr uintmax_t kMostBytes = uintmax_t{1} << 30;
+  std::error_code error;
+  // A device or a pipe might never end.
+  if (std::filesystem::is_other(path, error))
+    return absl::InvalidArgumentError("cannot read " + path.string() + ": it is no ordinary file");
+  if (const uintmax_t size = std::filesystem::file_size(path, error); !error && size > kMostBytes) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        path.string(), " has ", size,
+        " bytes, but the limit is 1 GiB; have the command cut out the part that is needed"));
+  }
+  try {
+    return ReadBytes(path);
+  } catch (const std::bad_alloc&) {
+    return DiskError("read", path, ENOMEM);
+  }
+}
+
 absl::StatusOr<std::string> ReadText(const std::filesystem::path& path) {
-  ASSIGN_OR_RETURN(const std::string bytes, ReadBytes(path));
-  absl::StatusOr<std::string> text = DecodeText(bytes);
-  if (text.ok()) return text;
-  return absl::InvalidArgumentError(absl::StrCat(path.string(), ": ", text.status().message()));
+  ASSIGN_OR_RETURN(const std::string bytes, ReadBounded(path));
+  try {
+    absl::StatusOr<std::string> text = DecodeText(bytes);
+    if (text.ok()) return text;
+    return absl::InvalidArgumentError(absl::StrCat(path.string(), ": ", text.status().message()));
+  } catch (const std::bad_alloc&) {
+    return DiskError("read", path, ENOMEM);
+  }
 }
 
 std::vector<std::string_view> SplitLines(std::string_view text) {

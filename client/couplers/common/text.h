@@ -16,7 +16,11 @@ namespace zetaopt::couplers {
 // line ends. The bytes of a legacy code page pass unchanged. InvalidArgument for broken UTF-16.
 absl::StatusOr<std::string> DecodeText(std::string_view bytes);
 
-// Reads and decodes a file. Errors name it.
+// Reads a file that a solver or a person wrote. One that is larger than 1 GiB, or than the free
+// memory, is refused. Errors name it.
+absl::StatusOr<std::string> ReadBounded(const std::filesystem::path& path);
+
+// The same, decoded.
 absl::StatusOr<std::string> ReadText(const std::filesystem::path& path);
 
 // Without their "\n". A final "\n" starts no further line.

@@ -1,5 +1,7 @@
 #include "client/couplers/files/files_coupler.h"
 
+#include <re2/re2.h>
+
 #include <map>
 #include <set>
 
@@ -37,6 +39,14 @@ PickedResponse ReadPickedResponse(const StudyTable& table, const std::string& na
   return response;
 }
 
+// A terminal's colour codes have digits in them, and hide the numbers that they touch.
+absl::StatusOr<std::string> ReadWithoutColours(const std::filesystem::path& path) {
+  static const re2::LazyRE2 kCode = {R"(\x1B\[[\d;]*[mK])", RE2::Latin1};
+  ASSIGN_OR_RETURN(std::string text, ReadText(path));
+  if (text.find('\x1B') != text.npos) RE2::GlobalReplace(&text, *kCode, "");
+  return text;
+}
+
 // The output files of one evaluation, each read once.
 class OutputFiles {
  public:
@@ -47,7 +57,7 @@ class OutputFiles {
   absl::Status Read(const std::filesystem::path& file, const std::string& what, const Pick& pick,
                     std::vector<double>& numbers) {
     const auto [entry, is_new] = texts_.try_emplace(file);
-    if (is_new) entry->second = ReadText(workspace_.folder / file);
+    if (is_new) entry->second = ReadWithoutColours(workspace_.folder / file);
     const absl::StatusOr<std::string>& text = entry->second;
     const absl::StatusOr<std::vector<double>> picked = text.ok() ? pick(*text) : text.status();
     if (!picked.ok()) {

@@ -4,13 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <new>
 #include <numeric>
+#include <stdexcept>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
+#include "client/couplers/files/table.h"
 
 namespace zetaopt::couplers {
 namespace {
@@ -37,89 +39,34 @@ std::string AnchorPattern(std::string_view anchor) {
   return pattern + boundary(Trim(anchor).back());
 }
 
-// Finds the next match from `at` on, moves `at` behind it, and returns it or its one group.
-std::optional<std::string_view> NextMatch(const RE2& pattern, std::string_view text, size_t& at) {
-  re2::StringPiece parts[2];
-  const int count = 1 + pattern.NumberOfCapturingGroups();
-  if (at >= text.size() ||
-      !pattern.Match({text.data(), text.size()}, at, text.size(), RE2::UNANCHORED, parts, count)) {
-    return std::nullopt;
+// As NextMatch(), but "case 1" is not found in "case 1.5".
+std::optional<std::string_view> NextAnchor(const RE2& anchor, std::string_view text, size_t& at) {
+  while (const std::optional<std::string_view> match = NextMatch(anchor, text, at)) {
+    const bool number_goes_on = absl::ascii_isdigit(match->back()) && at + 1 < text.size() &&
+                                text[at] == '.' && absl::ascii_isdigit(text[at + 1]);
+    if (!number_goes_on) return match;
   }
-  at = std::max<size_t>(parts[0].data() + parts[0].size() - text.data(), at + 1);
-  const re2::StringPiece found = parts[count - 1];
-  return found.data() == nullptr ? text.substr(at, 0)
-                                 : std::string_view(found.data(), found.size());
+  return std::nullopt;
 }
 
-int64_t LineOf(const Cell& cell, std::string_view text) {
-  return 1 + std::count(text.data(), cell.text.data(), '\n');
+// The part of its line that comes before `place`.
+std::string_view LineUpTo(const char* place, std::string_view text) {
+  const std::string_view before(text.data(), place);
+  return before.substr(before.rfind('\n') + 1);
 }
 
-bool IsWord(const Cell& cell) { return cell.kind == Cell::Kind::kWord; }
-
-void AppendAllNumbers(std::string_view block, std::vector<Cell>& found) {
-  while (!block.empty()) {
-    const std::string_view line = ConsumeLine(block);
-    if (Trim(line).starts_with('#')) continue;
-    for (const Cell& cell : CutIntoCells(line)) {
-      if (!IsWord(cell)) found.push_back(cell);
-    }
-  }
-}
-
-// As in "12.5kg". The start of an exponent is no unit.
-Cell WithoutUnit(const Cell& cell) {
-  static const re2::LazyRE2 kUnit = {"%|[A-Za-z][A-Za-z/^0-9]+|[^DEQdeq[:^alpha:]]"};
-  std::string_view rest = cell.text;
-  const std::optional<double> value = ConsumeNumber(rest);
-  const bool has_unit = value && RE2::FullMatch({rest.data(), rest.size()}, *kUnit);
-  return has_unit ? Cell{Cell::Kind::kNumber, cell.text, *value} : cell;
-}
-
-// The `run` cells behind an anchor. Words are not skipped: in "stress = n/a, limit = 200", the next
-// number is not the stress. Only a unit is, as in "mass (kg) = 12".
-void AppendRun(std::string_view block, size_t run, std::vector<Cell>& found) {
-  static const re2::LazyRE2 kUnit = {R"([ \t]*(\([^)\n]*\)|\[[^\]\n]*\])[ \t]*[:=])", RE2::Latin1};
-  re2::StringPiece rest(block.data(), block.size());
-  if (RE2::Consume(&rest, *kUnit)) block = {rest.data() - 1, rest.size() + 1};
-  for (size_t taken = 0; taken < run && !block.empty();) {
-    for (const Cell& cell : CutIntoCells(ConsumeLine(block))) {
-      // A list whose line has more numbers than expected must not pass.
-      if (taken >= run && (run == 1 || IsWord(cell))) break;
-      found.push_back(WithoutUnit(cell));
-      ++taken;
-    }
-  }
-}
-
-// A row is all numbers, but for a label at either end. A table ends at the first line that is none.
-void AppendColumns(std::string_view block, const std::vector<int64_t>& columns,
-                   std::vector<Cell>& found) {
-  size_t width = 0;
-  while (!block.empty()) {
-    const std::vector<Cell> cells = CutIntoCells(ConsumeLine(block));
-    if (cells.empty()) continue;
-    const auto is_number = [](const Cell& cell) { return cell.kind == Cell::Kind::kNumber; };
-    const auto holds_value = [&](int64_t column) {
-      return column <= std::ssize(cells) && !IsWord(cells[column - 1]);
-    };
-    const bool is_row =
-        std::any_of(cells.begin(), cells.end(), is_number) &&
-        (cells.size() < 3 || std::none_of(cells.begin() + 1, cells.end() - 1, IsWord)) &&
-        std::all_of(columns.begin(), columns.end(), holds_value);
-    if (is_row && (width == 0 || cells.size() == width)) {
-      width = cells.size();
-      for (const int64_t column : columns) found.push_back(cells[column - 1]);
-    } else if (width > 0) {
-      // A row that is cut off or spoilt must not end the table as if all were well.
-      if (!IsWord(cells[0]) && std::count_if(cells.begin(), cells.end(), IsWord) <= 1 &&
-          !cells[0].text.starts_with('*')) {
-        const std::string_view last = cells.back().text;
-        found.push_back({Cell::Kind::kBroken, {cells[0].text.data(), last.data() + last.size()}});
-      }
-      return;
-    }
-  }
+Notation ReadNotation(const StudyTable& table) {
+  return {table
+              .FindChoice<Separator>("separator", {{",", Separator::kComma},
+                                                   {";", Separator::kSemicolon},
+                                                   {"\t", Separator::kTab},
+                                                   {"|", Separator::kBar},
+                                                   {" ", Separator::kWhiteSpace}})
+              .value_or(Separator::kAny),
+          table
+              .FindChoice<DecimalMark>("decimal",
+                                       {{".", DecimalMark::kPoint}, {",", DecimalMark::kComma}})
+              .value_or(DecimalMark::kUnknown)};
 }
 
 }  // namespace
@@ -137,26 +84,64 @@ std::optional<std::filesystem::path> FindLocalFile(const StudyTable& table,
 
 Picker::Picker(const StudyTable& table, const std::filesystem::path& default_file)
     : file_(FindLocalFile(table, "file").value_or(default_file)),
-      columns_(table.Find<std::vector<int64_t>>("column").value_or(std::vector<int64_t>())) {
+      notation_(ReadNotation(table)),
+      anchors_(ReadAnchors(table, "after")),
+      ends_(ReadAnchors(table, "until")) {
+  ReadPattern(table);
+  ReadColumns(table);
+  if (const std::optional<std::string> path = table.Find<std::string>("path")) {
+    path_ = ParseJsonPath(*path);
+    if (!path_) table.Reject("path", "is no path into JSON; write it as in \"cases[0].stress\"");
+    if (pattern_ != nullptr || table_)
+      table.Reject("path", "cannot go with 'column' or 'pattern'; remove one");
+  }
+  if (pattern_ != nullptr && table_) table.Reject("column", "cannot go with 'pattern'; remove one");
+}
+
+std::vector<Picker::Anchor> Picker::ReadAnchors(const StudyTable& table, const std::string& key) {
+  std::vector<Anchor> anchors;
   for (const std::string& text :
-       table.Find<std::vector<std::string>>("after").value_or(std::vector<std::string>())) {
+       table.Find<std::vector<std::string>>(key).value_or(std::vector<std::string>())) {
     if (Trim(text).empty()) {
-      table.Reject("after", "is blank; give the text that comes before the number");
+      table.Reject(key, "is blank; give some text of the output");
     } else {
-      anchors_.push_back({text, CompilePattern(AnchorPattern(text))});
+      anchors.push_back({text, CompilePattern(AnchorPattern(text))});
     }
   }
-  if (const std::optional<std::string> pattern = table.Find<std::string>("pattern")) {
-    pattern_ = CompilePattern("(?m)" + *pattern);
-    if (!pattern_->ok())
-      table.Reject("pattern", "is not a regular expression: " + Printable(pattern_->error()));
-    if (pattern_->NumberOfCapturingGroups() != 1) {
-      table.Reject("pattern", "needs one group, around the number, as in 'mass = (\\S+)'");
-    }
-    if (!columns_.empty()) table.Reject("column", "cannot go with 'pattern'; remove one");
+  return anchors;
+}
+
+void Picker::ReadPattern(const StudyTable& table) {
+  const std::optional<std::string> pattern = table.Find<std::string>("pattern");
+  if (!pattern) return;
+  pattern_ = CompilePattern("(?m)" + *pattern);
+  if (!pattern_->ok())
+    table.Reject("pattern", "is not a regular expression: " + Printable(pattern_->error()));
+  if (pattern_->NumberOfCapturingGroups() != 1)
+    table.Reject("pattern", "needs one group, around the number, as in 'mass = (\\S+)'");
+}
+
+void Picker::ReadColumns(const StudyTable& table) {
+  const std::string extension = absl::AsciiStrToLower(file_.extension().string());
+  TableQuery query = {.notation = notation_,
+                      .has_title = !anchors_.empty(),
+                      .has_end = !ends_.empty(),
+                      .fills_file = extension == ".csv" || extension == ".tsv"};
+  if (table.HasText("column")) {
+    query.names = table.Get<std::vector<std::string>>("column");
+  } else if (table.Has("column")) {
+    query.numbers = table.Get<std::vector<int64_t>>("column");
   }
-  if (std::any_of(columns_.begin(), columns_.end(), [](int64_t column) { return column < 1; })) {
+  for (std::string& name : query.names) name = std::string(Trim(name));
+  if (std::count(query.names.begin(), query.names.end(), "") > 0)
+    table.Reject("column", "is blank; give a name in the table's header, or a number");
+  if (std::any_of(query.numbers.begin(), query.numbers.end(), [](int64_t n) { return n < 1; }))
     table.Reject("column", "must be 1 or more: the first column is 1");
+  for (const Anchor& text : ReadAnchors(table, "skip")) query.skip.push_back(text.pattern);
+  if (!query.names.empty() || !query.numbers.empty()) {
+    table_ = std::move(query);
+  } else if (!query.skip.empty()) {
+    table.Reject("skip", "is for the lines of a table; add 'column', or remove it");
   }
 }
 
@@ -176,78 +161,163 @@ Picker Picker::ForValue(const StudyTable& table, const std::filesystem::path& de
                                                   {"sum", Take::kSum}})
                        .value_or(Take::kOnly);
   }
+  if (picker.table_) picker.table_->takes_last = picker.take_ == Take::kLast;
   return picker;
 }
 
 // Each anchor but the last narrows the text. Every occurrence of the last one starts a block.
-absl::StatusOr<std::vector<std::string_view>> Picker::FindBlocks(std::string_view text) const {
-  std::vector<std::string_view> blocks = {text};
+absl::StatusOr<std::vector<Block>> Picker::FindBlocks(std::string_view text) const {
   size_t at = 0;
   for (const Anchor& anchor : anchors_) {
-    if (!NextMatch(*anchor.pattern, text, at)) {
+    if (!NextAnchor(*anchor.pattern, text, at)) {
       return absl::NotFoundError(
           absl::StrCat(file_.string(), " does not hold the text ", Quoted(anchor.text)));
     }
-    blocks = {text.substr(at)};
   }
-  if (anchors_.empty()) return blocks;
-  while (const std::optional<std::string_view> match =
-             NextMatch(*anchors_.back().pattern, text, at)) {
-    blocks.back() = {blocks.back().data(), match->data()};
-    blocks.push_back(text.substr(at));
+  std::vector<Block> blocks = {{LineUpTo(text.data() + at, text), text.substr(at)}};
+  while (!anchors_.empty()) {
+    const std::optional<std::string_view> match = NextAnchor(*anchors_.back().pattern, text, at);
+    if (!match) break;
+    Block& last = blocks.back();
+    const std::string_view lead = LineUpTo(text.data() + at, last.text);
+    // A table ends above the next one's title.
+    last.text = {last.text.data(), table_ ? std::min(lead.data(), match->data()) : match->data()};
     // Earlier anchors choose one section, whose end is not known.
-    if (anchors_.size() > 1) return std::vector{blocks[0]};
+    if (anchors_.size() > 1) break;
+    blocks.push_back({lead, text.substr(at)});
   }
+  for (Block& block : blocks) RETURN_IF_ERROR(CutAtEnd(block, text));
   return blocks;
 }
 
-absl::StatusOr<std::vector<Cell>> Picker::FindCells(std::string_view text, size_t run) const {
-  ASSIGN_OR_RETURN(const std::vector<std::string_view> blocks, FindBlocks(text));
-  std::vector<Cell> found;
-  for (std::string_view block : blocks) {
-    if (pattern_ != nullptr) {
-      size_t at = 0;
-      while (const auto match = NextMatch(*pattern_, block, at))
-        found.push_back(ReadCell(Trim(*match)));
-    } else if (!columns_.empty()) {
-      if (!anchors_.empty()) ConsumeLine(block);
-      AppendColumns(block, columns_, found);
-    } else if (!anchors_.empty()) {
-      AppendRun(block, run, found);
-    } else {
-      AppendAllNumbers(block, found);
+absl::Status Picker::CutAtEnd(Block& block, std::string_view text) const {
+  bool has_end = ends_.empty();
+  for (const Anchor& end : ends_) {
+    size_t at = 0;
+    if (const std::optional<std::string_view> match = NextAnchor(*end.pattern, block.text, at)) {
+      block.text = {block.text.data(),
+                    table_ ? LineUpTo(match->data(), block.text).data() : match->data()};
+      has_end = true;
     }
   }
-  if (!found.empty()) return found;
+  if (has_end) return absl::OkStatus();
+  return absl::NotFoundError(absl::StrCat(
+      file_.string(), ":", LineNumberOf(block.text, text), ": the text ", Quoted(ends_[0].text),
+      " of 'until' does not follow; the output may be cut off"));
+}
+
+void Picker::AppendCells(const Block& block, size_t count, std::vector<Cell>& found) const {
+  if (table_) {
+    AppendColumns({block.lead.data(), block.text.data() + block.text.size()}, *table_, found);
+  } else if (path_) {
+    const size_t start = anchors_.empty() ? 0 : block.text.find_first_of("{[");
+    if (start == block.text.npos) return;
+    for (Cell& cell :
+         FindInJson(block.text.substr(start), *path_, notation_.decimal, anchors_.empty()).cells) {
+      AppendCell(std::move(cell), found);
+    }
+  } else if (pattern_ != nullptr) {
+    AppendMatches(block.text, *pattern_, notation_, found);
+  } else if (!anchors_.empty() && ends_.empty()) {
+    AppendFollowing(block, count, notation_, found);
+  } else {
+    AppendAllNumbers(block.text, notation_, found);
+  }
+}
+
+absl::StatusOr<std::vector<Cell>> Picker::FindCells(std::string_view text, size_t count) const {
+  try {
+    ASSIGN_OR_RETURN(const std::vector<Block> blocks, FindBlocks(text));
+    std::vector<Cell> found;
+    for (const Block& block : blocks) AppendCells(block, count, found);
+    if (found.empty()) return NothingFound(blocks[0]);
+    // If the study counts on several numbers, a lone 12,5 can only be two.
+    const bool needs_several = count > 1 || nth_ > 1;
+    if (needs_several && found.size() == 1 && found[0].cause != nullptr && !table_ && !path_ &&
+        pattern_ == nullptr && notation_.decimal == DecimalMark::kUnknown &&
+        notation_.separator == Separator::kAny && (anchors_.empty() || count > 1)) {
+      std::vector<Cell> parts = CutIntoCells(found[0].text, {Separator::kComma});
+      if (parts.size() > 1) return parts;
+    }
+    return found;
+  } catch (const std::length_error&) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(file_.string(), " has more than ", kMostCells,
+                     " numbers that fit, or cells in a line; narrow the search with 'after'"));
+  } catch (const std::bad_alloc&) {
+    return absl::InvalidArgumentError("there is too little memory to search " + file_.string());
+  }
+}
+
+absl::Status Picker::NothingFound(const Block& block) const {
+  std::string what = pattern_ != nullptr ? "match of the pattern"
+                     : path_             ? "number at that path"
+                     : table_            ? "table with such a column"
+                                         : "number";
+  std::string remedy;
+  if (table_ && !table_->names.empty()) {
+    const std::vector<std::string> known =
+        FindColumnNames({block.lead.data(), block.text.data() + block.text.size()}, *table_);
+    const auto unknown = std::find_if(
+        table_->names.begin(), table_->names.end() - 1,
+        [&](const auto& name) { return std::count(known.begin(), known.end(), name) == 0; });
+    what = "table with the column " + Quoted(*unknown);
+    if (!known.empty()) remedy = "; " + Suggest(*unknown, known);
+  }
   return absl::NotFoundError(
-      absl::StrCat(file_.string(), " has no ",
-                   pattern_ != nullptr ? "match of the pattern"
-                   : columns_.empty()  ? "number"
-                                       : "table with such a column",
-                   anchors_.empty() ? "" : " after " + Quoted(anchors_.back().text)));
+      absl::StrCat(file_.string(), " has no ", what,
+                   anchors_.empty() ? "" : " after " + Quoted(anchors_.back().text), remedy));
 }
 
 absl::StatusOr<std::vector<double>> Picker::ToNumbers(std::string_view text,
                                                       const std::vector<Cell>& cells) const {
   std::vector<double> numbers;
   for (const Cell& cell : cells) {
-    if (cell.kind != Cell::Kind::kNumber || !std::isfinite(cell.value)) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          file_.string(), ":", LineOf(cell, text), ": expected a finite number, but found ",
-          cell.text.empty() ? "nothing" : Quoted(cell.text)));
-    }
-    numbers.push_back(cell.value);
+    const absl::StatusOr<double> number = NumberIn(cell, text);
+    if (!number.ok())
+      return absl::InvalidArgumentError(file_.string() + ":" + MessageOf(number.status()));
+    numbers.push_back(*number);
   }
   return numbers;
+}
+
+// A maximum or a sum must take in neither too much nor too little.
+absl::Status Picker::CheckSummable(std::string_view text, const std::vector<Cell>& cells) const {
+  const auto mistake = [&](const Cell& cell, const std::string& cause) {
+    return ToNumbers(text, {BrokenCell(cell.text, cause)}).status();
+  };
+  const auto total = std::find_if(cells.begin(), cells.end(), std::mem_fn(&Cell::is_total));
+  if (total != cells.end())
+    return mistake(*total, "is in a row that sums up the others; name that row in 'skip'");
+  if (cells.size() > 1 || anchors_.empty() || !ends_.empty() || table_ || path_ ||
+      pattern_ != nullptr)
+    return absl::OkStatus();
+  const absl::StatusOr<std::vector<Cell>> run = FindCells(text, 2);
+  if (!run.ok() || run->size() < 2 || !(*run)[1].is_number() || (*run)[0].text != cells[0].text)
+    return absl::OkStatus();
+  const bool starts_line = Trim(LineUpTo(cells[0].text.data(), text)).empty();
+  if (!starts_line && Trim(LineUpTo((*run)[1].text.data(), text)).empty()) return absl::OkStatus();
+  return mistake(cells[0],
+                 "is the first of several numbers, but 'after' finds only that one; give 'column', "
+                 "'path' or 'until' for all of them, or remove 'take'");
 }
 
 absl::StatusOr<double> Picker::PickValue(std::string_view text) const {
   ASSIGN_OR_RETURN(std::vector<Cell> cells, FindCells(text, 1));
   if (take_ == Take::kOnly && cells.size() > 1) {
+    if (cells[1].cause != nullptr) return ToNumbers(text, {cells[1]}).status();
     return absl::InvalidArgumentError(absl::StrCat(
         file_.string(), " has ", cells.size(), " places that fit, the first two on lines ",
-        LineOf(cells[0], text), " and ", LineOf(cells[1], text),
+        LineNumberOf(cells[0].text, text), " and ", LineNumberOf(cells[1].text, text),
         "; give a longer 'after', or say which with 'take', as in take = \"last\""));
+  }
+  if (take_ == Take::kNth) {
+    // A cell such as 1,5 may be one number or two, which shifts all that follow.
+    const auto end = cells.begin() + std::min(nth_, std::ssize(cells));
+    const auto doubt = std::find_if(cells.begin(), end, [](const Cell& cell) {
+      return cell.cause != nullptr && cell.text.find_first_not_of("0123456789") != cell.text.npos;
+    });
+    if (doubt != end) return ToNumbers(text, {*doubt}).status();
   }
   if (nth_ > std::ssize(cells)) {
     return absl::NotFoundError(absl::StrCat(file_.string(), " has only ", cells.size(), " of the ",
@@ -256,6 +326,8 @@ absl::StatusOr<double> Picker::PickValue(std::string_view text) const {
   if (take_ == Take::kNth) cells = {cells[nth_ - 1]};
   if (take_ == Take::kLast) cells = {cells.back()};
   ASSIGN_OR_RETURN(const std::vector<double> numbers, ToNumbers(text, cells));
+  if (take_ != Take::kOnly && take_ != Take::kNth && take_ != Take::kLast)
+    RETURN_IF_ERROR(CheckSummable(text, cells));
   const auto [least, most] = std::minmax_element(numbers.begin(), numbers.end());
   if (take_ == Take::kMin) return *least;
   if (take_ == Take::kMaxAbs) return std::max(std::abs(*least), std::abs(*most));

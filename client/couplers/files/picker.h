@@ -10,16 +10,14 @@
 #include <vector>
 
 #include "client/couplers/common/study_table.h"
-#include "client/couplers/files/cells.h"
-
-namespace re2 {
-class RE2;
-}
+#include "client/couplers/files/free_text.h"
+#include "client/couplers/files/json_path.h"
+#include "client/couplers/files/table_start.h"
 
 namespace zetaopt::couplers {
 
-// Finds a response or its gradient in a solver's output. `after` says where to look; `pattern` or
-// `column` says which numbers count there; `take` makes one of several.
+// Finds a response or its gradient in a solver's output. `after` and `until` say where to look;
+// `column`, `path` or `pattern` says which numbers count there; `take` makes one of several.
 class Picker {
  public:
   // Without `take`, for PickList().
@@ -41,18 +39,31 @@ class Picker {
     std::shared_ptr<const re2::RE2> pattern;
   };
 
-  absl::StatusOr<std::vector<std::string_view>> FindBlocks(std::string_view text) const;
-  // `run` is how many numbers stand behind a bare anchor.
-  absl::StatusOr<std::vector<Cell>> FindCells(std::string_view text, size_t run) const;
+  static std::vector<Anchor> ReadAnchors(const StudyTable& table, const std::string& key);
+  void ReadPattern(const StudyTable& table);
+  void ReadColumns(const StudyTable& table);
+
+  absl::StatusOr<std::vector<Block>> FindBlocks(std::string_view text) const;
+  absl::Status CutAtEnd(Block& block, std::string_view text) const;
+  // `count` is how many numbers stand behind a bare anchor.
+  absl::StatusOr<std::vector<Cell>> FindCells(std::string_view text, size_t count) const;
+  void AppendCells(const Block& block, size_t count, std::vector<Cell>& found) const;
+  absl::Status NothingFound(const Block& block) const;
+  absl::Status CheckSummable(std::string_view text, const std::vector<Cell>& cells) const;
   absl::StatusOr<std::vector<double>> ToNumbers(std::string_view text,
                                                 const std::vector<Cell>& cells) const;
 
   std::filesystem::path file_;
+  Notation notation_;
   std::vector<Anchor> anchors_;
+  // The first of these to come ends a block.
+  std::vector<Anchor> ends_;
+  // At most one of the next three is set.
+  std::optional<TableQuery> table_;
+  std::optional<JsonPath> path_;
   std::shared_ptr<const re2::RE2> pattern_;
-  // From 1, as is `nth_`.
-  std::vector<int64_t> columns_;
   Take take_ = Take::kOnly;
+  // From 1.
   int64_t nth_ = 1;
 };
 

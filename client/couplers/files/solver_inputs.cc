@@ -1,10 +1,13 @@
 #include "client/couplers/files/solver_inputs.h"
 
+#include <glob.h>
 #include <unistd.h>
 
 #include <algorithm>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/couplers/common/disk.h"
 #include "client/couplers/common/shell.h"
 #include "client/couplers/common/status.h"
@@ -24,19 +27,69 @@ std::filesystem::path FilledName(const std::filesystem::path& origin) {
              : origin.filename();
 }
 
+// What a name with the shell's wildcards matches, in a fixed order. The study and folders of
+// results are left out, since they change from run to run.
+std::set<std::filesystem::path> Glob(const std::string& pattern, const StudyTable& table) {
+  const std::filesystem::path folder = absl::StrReplaceAll(
+      table.folder().string(), {{"\\", "\\\\"}, {"*", "\\*"}, {"?", "\\?"}, {"[", "\\["}});
+  glob_t found = {};
+  const absl::Cleanup release = [&] { globfree(&found); };
+  std::set<std::filesystem::path> paths;
+  if (glob((folder / pattern).c_str(), GLOB_NOSORT, nullptr, &found) != 0) return paths;
+  for (const char* name : std::span(found.gl_pathv, found.gl_pathc)) {
+    std::filesystem::path path = std::filesystem::path(name).lexically_normal();
+    std::error_code error;
+    const bool is_results =
+        path.extension() == ".results" && std::filesystem::is_directory(path, error);
+    // ".*" matches these too.
+    const bool is_dots =
+        std::string_view(name).ends_with("/.") || std::string_view(name).ends_with("/..");
+    if (!is_results && !is_dots && path != table.path()) paths.insert(std::move(path));
+  }
+  return paths;
+}
+
+// The files and folders that a key names, with or without wildcards.
+Paths FindSources(const StudyTable& solver, const std::string& key) {
+  Paths paths;
+  for (const std::string& name :
+       solver.Find<std::vector<std::string>>(key).value_or(std::vector<std::string>())) {
+    const std::filesystem::path path = (solver.folder() / name).lexically_normal();
+    if (std::error_code error; !name.empty() && std::filesystem::exists(path, error)) {
+      paths.push_back(path);
+      continue;
+    }
+    const bool has_wildcard = name.find_first_of("*?[") != name.npos;
+    const std::set<std::filesystem::path> matches =
+        has_wildcard ? Glob(name, solver) : std::set<std::filesystem::path>();
+    if (matches.empty()) {
+      solver.Reject(key, absl::StrCat("names ", Quoted(name), ", which ",
+                                      has_wildcard ? "matches no file" : "does not exist",
+                                      "; paths start from ", solver.folder().string()));
+    }
+    paths.insert(paths.end(), matches.begin(), matches.end());
+  }
+  return paths;
+}
+
 }  // namespace
 
 SolverInputs::SolverInputs(const StudyTable& study)
     : solver_(study.Table("solver")),
       command_(ReadSolverCommand(study)),
-      templates_(solver_.Find<Paths>("templates").value_or(Paths())),
-      copies_(solver_.Find<Paths>("files").value_or(Paths())) {}
+      templates_(FindSources(solver_, "templates")),
+      copies_(FindSources(solver_, "files")),
+      ignore_exit_status_(solver_.Find<bool>("ignore_exit_status").value_or(false)) {}
 
 absl::Status SolverInputs::Load(const Variables& variables) {
   names_ = variables.names;
   for (const std::filesystem::path& origin : templates_)
     RETURN_IF_ERROR(Add(origin, FilledName(origin), true));
-  for (const std::filesystem::path& origin : copies_) RETURN_IF_ERROR(AddCopies(origin));
+  for (const std::filesystem::path& origin : copies_) {
+    // A wildcard may match the templates too.
+    const bool is_template = std::count(templates_.begin(), templates_.end(), origin) > 0;
+    if (!is_template || !Writes(origin.filename())) RETURN_IF_ERROR(AddCopies(origin));
+  }
 
   std::vector<double> start = variables.start;
   for (size_t j = 0; j < start.size(); ++j)
@@ -103,7 +156,7 @@ NamedValues SolverInputs::Name(std::span<const double> design) const {
 }
 
 absl::StatusOr<Job> SolverInputs::Fill(NamedValues& variables) const {
-  Job job = {.command = command_};
+  Job job = {.command = command_, .ignore_exit_status = ignore_exit_status_};
   for (const Source& source : sources_) {
     job.inputs.push_back(source.file);
     if (!source.is_template) continue;

@@ -14,7 +14,8 @@
 
 namespace zetaopt::couplers {
 
-// The `command`, `templates` and `files` of [solver], which turn a design into a job.
+// The `command`, `templates`, `files` and `ignore_exit_status` of [solver], which turn a design
+// into a job.
 class SolverInputs {
  public:
   explicit SolverInputs(const StudyTable& study);
@@ -49,6 +50,7 @@ class SolverInputs {
   SolverCommand command_;
   std::vector<std::filesystem::path> templates_;
   std::vector<std::filesystem::path> copies_;
+  bool ignore_exit_status_;
 
   std::vector<std::string> names_;
   std::vector<Source> sources_;

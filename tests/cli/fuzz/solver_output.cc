@@ -13,9 +13,13 @@ namespace couplers = zetaopt::couplers;
 
 std::vector<couplers::Picker> MakePickers() {
   std::vector<couplers::Picker> pickers;
-  for (const char* keys : {"take = 'sum'", "after = 'f'", "after = ['a', 'f =']\ntake = 2",
-                           "column = [1, 3]\ntake = 'max_abs'", "after = 'f'\ncolumn = 2",
-                           "pattern = 'f(.*)|g'\ntake = 'last'"}) {
+  for (const char* keys :
+       {"take = 'sum'", "after = 'f'", "after = ['a', 'f =']\ntake = 2",
+        "column = [1, 3]\ntake = 'max_abs'", "after = 'f'\ncolumn = 2",
+        "pattern = 'f(.*)|g'\ntake = 'last'", "pattern = '(\\d+)'\ntake = 'min'",
+        "after = 'f'\ntake = 'max'\ndecimal = ','", "column = ['f', 'g']\ntake = 'sum'\nskip = 'a'",
+        "after = 'a'\nuntil = 'z'\ncolumn = 'f'", "file = 'o.csv'\ncolumn = 1\nseparator = ';'",
+        "column = 2\nseparator = ' '\ntake = 'max'", "after = 'a'\npath = 'f[*].g[-1]'"}) {
     pickers.push_back(
         couplers::Picker::ForValue(*couplers::StudyTable::Parse(keys, "study.toml"), "out"));
   }
