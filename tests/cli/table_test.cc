@@ -102,9 +102,9 @@ TEST(Table, AsSolversPrintThem) {
       " NODE SET TIP\n\n NODE FOOT-  U1  U2\n      NOTE\n\n 11  0.01  -2.5\n 12  0.02  -3.5\n\n"
       " MAXIMUM  0.02  -2.5\n AT NODE  12  11\n\n MINIMUM  0.01  -3.5\n AT NODE  11  12\n";
   const char* with_pages =
-      "1  WING  PAGE 11\n  DISPLACEMENTS\n POINT ID.  TYPE  T1  T2\n  1  G  0.0  1.0E+00\n"
-      "1  WING  PAGE 12\n  DISPLACEMENTS\n POINT ID.  TYPE  T1  T2\n  7  G  0.0 -9.0E+00\n"
-      "1  WING  PAGE 13\n  FORCES\n POINT ID.  TYPE  T1  T2\n  1  G  0.0  5.0E+02\n";
+      "1  WING BOX  PAGE 11\n  DISPLACEMENTS\n POINT ID.  TYPE  T1  T2\n  1  G  0.0  1.0E+00\n"
+      "1  WING BOX  PAGE 12\n  DISPLACEMENTS\n POINT ID.  TYPE  T1  T2\n  7  G  0.0 -9.0E+00\n"
+      "1  WING BOX  PAGE 13\n  FORCES\n POINT ID.  TYPE  T1  T2\n  1  G  0.0  5.0E+02\n";
   const char* drawn =
       "+------+------+\n| Iter | CD |\n+------+------+\n| 0 | 0.9 |\n| 1 | 0.5 |\n+------+------+\n"
       "| Files | Name | Size |\n+------+------+\n| Iter | CD |\n+------+------+\n| 2 | 0.3 |\n";

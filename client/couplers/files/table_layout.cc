@@ -81,7 +81,8 @@ Fit FitOfFreeText(const TableLayout& layout, Record& line) {
     if (first.text.starts_with('*') && CountWords(line) > 0 && !has_width) return Fit::kText;
     if (CountWords(line) > CountWords(layout.sample) + 1 && !HasPlaceholder(line))
       return StartsLike(line, layout.sample) ? Fit::kSuspect : Fit::kText;
-    return has_width ? Fit::kRow : Fit::kSpoilt;
+    const bool is_in_place = has_width && (HasPlaceholder(line) || CountWords(line) <= 1);
+    return is_in_place ? Fit::kRow : Fit::kSpoilt;
   }
   if (!layout.is_labelled() && IsNumberedTitle(line.text)) return Fit::kText;
   if (has_width && LooksLikeRow(line, Separator::kAny, layout.columns))
