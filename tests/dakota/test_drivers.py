@@ -1,4 +1,4 @@
-"""Gives one driver to real Dakota and to zetaopt. It must see the same, and both must read the same."""
+"""Gives one driver to real Dakota and to zetaopt. It must see the same, and both read the same."""
 
 import json
 import re
@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import pytest
+
 from processes import BIN, run
 
 DAKOTA = Path(sys.executable).parent / "dakota"
 
-# Keeps all that it is given under the name in $SEEN, and answers with the study's file `answer`.
+# Keeps all that its first call is given in the file $SEEN, and answers with the file `answer`.
 DRIVER = """#!/bin/sh
-{
+[ -e "$SEEN" ] || {
   printf '<%s>' "$@"
   echo " $DAKOTA_PARAMETERS_FILE $DAKOTA_RESULTS_FILE"
   helper
@@ -89,10 +90,9 @@ class Case:
         theirs, ours = folder / "seen-by-dakota", folder / "seen-by-zetaopt"
         log = run(DAKOTA, "-i", "dakota.in", cwd=folder, SEEN=theirs, STATUS=status)
         arguments = ["run", "study.toml", "--evaluations", "1", "--json"]
-        paused = 10
-        report = run(
-            BIN / "zetaopt", *arguments, cwd=folder, expect=paused, SEEN=ours, STATUS=status
-        )
+        # With finite differences of an answer that never changes, the run ends before its pause.
+        code = 10 if self.keys.get("gradients") else 0
+        report = run(BIN / "zetaopt", *arguments, cwd=folder, expect=code, SEEN=ours, STATUS=status)
         assert "210000" in theirs.read_text()
         assert ours.read_text() == theirs.read_text()
 

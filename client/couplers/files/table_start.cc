@@ -178,8 +178,7 @@ class NumberedTableFinder {
     const Separator separator = query_.notation.separator;
     const bool looks_like_row = LooksLikeRow(row, separator, columns_);
     // Under a header, words may stand in any column of a row that is mostly numbers.
-    if (!looks_like_row && (row.cells[0].is_word() && 2 * CountWords(row) > row.cells.size()))
-      return std::nullopt;
+    if (!looks_like_row && 2 * CountWords(row) > row.cells.size()) return std::nullopt;
     Record header = FindHeader(row, separator);
     if (IsTitle(header.text)) header = {};
     const size_t width = row.cells.size();
