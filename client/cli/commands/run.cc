@@ -90,12 +90,14 @@ class StudyRun {
     if (const std::string url = DashboardUrl(opened); !url.empty())
       console_.Print("Dashboard: " + url);
     console_.Print("");
-    for (bool has_answered = false;; has_answered = true) {
+    for (int64_t answered = 0;;) {
       ASSIGN_OR_RETURN(const Request* request, session.Ask());
       const bool design_is_done = request == nullptr || request->kind == RequestKind::kValues;
       if (const client::SessionInfo& info = session.info();
-          has_answered && design_is_done && info.latest) {
-        table_.Add(info, *info.latest);
+          answered > 0 && design_is_done && info.latest) {
+        // A run that goes on begins at an earlier design, which is not the latest.
+        if (info.latest->number == answered || info.latest->number > opened.evaluations)
+          table_.Add(info, *info.latest);
         ++designs_done_;
       }
       if (request == nullptr || designs_done_ == flags_.evaluations) return absl::OkStatus();
@@ -111,6 +113,7 @@ class StudyRun {
         return absl::OkStatus();
       }
       if (answer.derivatives || request->evaluation > 1) RETURN_IF_ERROR(session_.MarkUnderWay());
+      answered = request->evaluation;
       RETURN_IF_ERROR(session.Tell(answer));
     }
   }

@@ -208,8 +208,10 @@ void ProgressTable::Add(const client::SessionInfo& session, const client::Histor
   if (entry.outcome != Outcome::kKept)
     remarks = absl::StrCat(NameOf(entry.outcome), remarks.empty() ? "" : ": ", remarks);
   if (entry.outcome != Outcome::kFailed && !entry.feasible) {
-    absl::StrAppend(&remarks, remarks.empty() ? "" : "; ", "violates ",
-                    couplers::Printable(ConstraintName(constraints_, entry.worst_index)));
+    const std::string violation =
+        "violates " + couplers::Printable(ConstraintName(constraints_, entry.worst_index));
+    if (absl::StrReplaceAll({{"violates a constraint", violation}}, &remarks) == 0)
+      absl::StrAppend(&remarks, remarks.empty() ? "" : "; ", violation);
   }
   std::string row =
       absl::StrFormat(kRow, absl::StrCat(entry.number), OrDash(entry.objective, 7),
