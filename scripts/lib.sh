@@ -39,6 +39,15 @@ need_packages() {
 # Debian's npm conflicts with other builds of Node.js, so any npm on the PATH will do.
 need_npm() { command -v npm >/dev/null || need_packages nodejs npm ca-certificates; }
 
+# Installs buf under build/, and puts it on the PATH.
+need_buf() {
+  local tools=$ROOT/build/buf
+  need_npm
+  [ -x "$tools/node_modules/.bin/buf" ] ||
+    npm install --silent --no-audit --no-fund --prefix "$tools" @bufbuild/buf@1.76.0
+  export PATH="$tools/node_modules/.bin:$PATH"
+}
+
 # need_python PIP_ARGUMENT...: installs into the project's virtual environment, and activates it.
 need_python() {
   local venv=${ZETAOPT_VENV:-$ROOT/build/venv}
