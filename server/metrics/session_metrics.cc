@@ -105,7 +105,9 @@ MetricFamily EvaluationsByOutcome(const Sessions& sessions) {
     const auto add = [&](v1::Outcome outcome, int64_t count) {
       AddSample(family, LabelsOf(*session, {{"outcome", EnumLabel(outcome)}}), count);
     };
-    add(v1::OUTCOME_KEPT, session->evaluations() - session->rejections() - session->failures());
+    // The derivatives of one design may fail in several outages.
+    const int64_t kept = session->evaluations() - session->rejections() - session->failures();
+    add(v1::OUTCOME_KEPT, std::max<int64_t>(kept, 0));
     add(v1::OUTCOME_REJECTED, session->rejections());
     add(v1::OUTCOME_FAILED, session->failures());
   }

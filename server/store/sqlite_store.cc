@@ -85,7 +85,8 @@ absl::Status GiveBackFreePages(SqlConnection& sql) {
   for (constexpr int64_t kPagesAtOnce = 256; pages > 0; pages -= kPagesAtOnce) {
     RETURN_IF_ERROR(sql.RunScript(absl::StrCat("PRAGMA incremental_vacuum(", kPagesAtOnce, ")")));
   }
-  return absl::OkStatus();
+  // The file shrinks at a checkpoint. This kind waits for no reader.
+  return sql.RunScript("PRAGMA wal_checkpoint(PASSIVE)");
 }
 
 class SqliteStore final : public SqlStore {

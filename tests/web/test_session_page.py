@@ -72,6 +72,17 @@ def test_marks_setbacks_with_their_reasons(page: Page, server: LiveServer) -> No
     expect(card(page, "Tightest constraints")).to_contain_text("This simulation failed")
 
 
+def test_shows_where_a_run_went_on(page: Page, server: LiveServer) -> None:
+    first = open_beam(page, server, None).evaluations + 1
+    tighter = runs.beam(constraint_upper=0.99 * runs.ALLOWED_STRESS)
+    session = zetaopt.Session(tighter, name="beam", server=server.address, go_on=True)
+    runs.advance(session, runs.simulate_beam, 1)
+    row = card(page, "Rejected and failed evaluations").get_by_role(
+        "row", name=re.compile(f"^{first} ")
+    )
+    expect(row).to_contain_text("goes on from its best design")
+
+
 def test_picks_a_design_on_the_path_and_downloads_it(page: Page, server: LiveServer) -> None:
     session = open_beam(page, server, None)
     result = session.result()

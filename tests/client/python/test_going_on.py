@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from problems import START, Recorder, adjoint, assert_solved, dense, lazy, throw, unbroken_designs
+import scipy.optimize
+from problems import (
+    START,
+    Recorder,
+    adjoint,
+    assert_solved,
+    dense,
+    gradient,
+    lazy,
+    objective,
+    throw,
+    unbroken_designs,
+)
 
 import zetaopt
 from zetaopt import InvalidInput, SimulationFailed, minimize
@@ -60,3 +72,18 @@ def test_a_session_refuses_another_model_before_any_simulation(server, name):
         minimize(never, START, server=server, session=name, model="mesh-2")
     with pytest.raises(InvalidInput, match="model must be text"):
         minimize(never, START, model=7)
+
+
+def test_the_scipy_adapter_goes_on_too(server, name):
+    def solve(upper, **options):
+        return scipy.optimize.minimize(
+            objective,
+            START,
+            jac=gradient,
+            bounds=[(None, upper)] * 3,
+            method=zetaopt.scipy_method,
+            options={"server": server, "session": name, "model": "v1", **options},
+        )
+
+    solve(2.5)
+    np.testing.assert_allclose(solve(1.5, go_on=True).x, [1, 1.5, 1.5], atol=1e-3)

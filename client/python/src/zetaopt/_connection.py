@@ -77,7 +77,7 @@ def explain(error: grpc.RpcError | StreamEnded) -> Error:
 
 def was_refused(error: grpc.RpcError | StreamEnded) -> bool:
     """Whether the server itself answered UNAVAILABLE, as when its store cannot be written."""
-    metadata = () if isinstance(error, StreamEnded) else error.trailing_metadata() or ()
+    metadata: Any = () if isinstance(error, StreamEnded) else error.trailing_metadata() or ()
     return any(key == "zetaopt-reached" for key, _ in metadata)
 
 

@@ -29,6 +29,7 @@ STATUS_CODES = {"converged": 0, "limit": 1, "stalled": 2, "infeasible": 3, "canc
 OWN_OPTIONS = (
     *("server", "session", "method", "max_evaluations", "max_move", "tolerance"),
     *("equality_tolerance", "zeta", "step", "variable_names", "objective_name", "keep_every"),
+    *("go_on", "model"),
 )
 # Of two that mean the same, the later wins.
 SCIPY_OPTIONS = {

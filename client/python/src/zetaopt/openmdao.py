@@ -31,6 +31,8 @@ MINIMIZE_OPTIONS = {
     "zeta": "How closely fixed and momentum follow the central path.",
     "step": "The length of every step of fixed, and of the first of momentum.",
     "keep_every": "Store the arrays of the best and of every k-th design only.",
+    "go_on": "Continue the session from its best design, also with other limits or options.",
+    "model": "A fingerprint of the model. A session that has another one is refused.",
 }
 
 

@@ -10,20 +10,19 @@ const PAGE_SIZE = 8;
 /** The evaluations that were rejected, failed or mark a restart, with reasons, newest first. */
 export function Setbacks({ evaluations, pick }: Omit<History, "selected">): JSX.Element | null {
   const setbacks = useMemo(
-    () => evaluations.filter(({ outcome, reason }) => outcome !== "kept" || reason !== "").reverse(),
+    () =>
+      evaluations.filter(({ outcome, reason }) => outcome !== "kept" || reason !== "").reverse(),
     [evaluations],
   );
   const page = usePage(setbacks.length, PAGE_SIZE);
   if (setbacks.length === 0) return null;
-  const count = (wanted: string): string =>
-    formatCount(setbacks.filter(({ outcome }) => outcome === wanted).length);
-  const hasRestarts = setbacks.some(({ outcome }) => outcome === "kept");
+  const count = (wanted: string): number =>
+    setbacks.filter(({ outcome }) => outcome === wanted).length;
+  const counts = `${formatCount(count("rejected"))} rejected · ${formatCount(count("failed"))} failed`;
+  const restarts = count("kept") > 0 ? ` · ${formatCount(count("kept"))} kept after a restart` : "";
 
   return (
-    <Card
-      title={hasRestarts ? "Restarts, rejected and failed evaluations" : "Rejected and failed evaluations"}
-      aside={`${count("rejected")} rejected · ${count("failed")} failed`}
-    >
+    <Card title="Rejected and failed evaluations" aside={counts + restarts}>
       <table class="setbacks">
         <thead>
           <tr>
