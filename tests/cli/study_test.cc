@@ -93,7 +93,7 @@ TEST_F(StudyFile, MistakesGiveFileLineAndRemedy) {
       {"upper = 150", "lower = 3\nupper = 2",
        "s.toml:7: 'lower' is 3, above 'upper', 2; swap them"},
       {"model.in", "modle.in",
-       "s.toml:3: 'templates' has an item (number 1) that names 'modle.in', which does not exist"},
+       "s.toml:3: 'templates' names 'modle.in', which does not exist; paths start from"},
       {"\"x\"", "\"y\"", "model.in:1: unknown variable 'x'"},
       {"[objective]", "[[variables]]\nname = 'y'\nstart = 0\n[objective]",
        "s.toml:9: 'name' is 'y', which the solver never gets"},
