@@ -107,7 +107,10 @@ class NamedTableFinder {
   // The text from the first row on. Above that may be rules, comments, warnings and units.
   std::string_view RowsBelow(std::string_view header, Separator separator) const {
     std::string_view rest(header.data() + header.size(), text_.data() + text_.size());
-    for (ConsumeLine(rest); !rest.empty(); ConsumeLine(rest)) {
+    // Or else each of many comments with the name in it would be followed to their end.
+    constexpr int kMostLines = 100;
+    ConsumeLine(rest);
+    for (int lines = 0; lines < kMostLines && !rest.empty(); ++lines, ConsumeLine(rest)) {
       const std::string_view line = rest.substr(0, rest.find('\n'));
       const Record record = Read(rest, separator);
       if (!record.cells.empty() && !IsRule(line) && !IsComment(line) && !query_.Skips(line) &&

@@ -11,6 +11,9 @@
 namespace zetaopt::couplers {
 namespace {
 
+// Past so many lines with numbers or units, a line is no header of the rows below.
+constexpr size_t kMostLinesToHeader = 50;
+
 // Whether a field has several numbers, and so a delimiter is not all that parts its line.
 bool HoldsSeveralNumbers(const Cell& field) {
   if (field.is_number()) return false;
@@ -62,7 +65,11 @@ class NumberedTableFinder {
     for (const Separator delimiter : DelimitersToTry(text.substr(0, text.find('\n')), query_)) {
       Record row = Read(text, delimiter);
       if (CountValues(row) == 0 || (given == Separator::kAny && row.fields < 2)) continue;
-      const Record header = FindHeader(row, delimiter);
+      const bool is_narrow = row.fields < least_width_;
+      if (is_narrow && Read(text, given).cells.size() < least_width_) return std::nullopt;
+      const Record header = FindHeader(row, delimiter, kMostLinesToHeader);
+      // A column past the last field can only be one of the words, as 4 is in "LC 1,12.5,240".
+      if (is_narrow && given == Separator::kAny && header.cells.size() < least_width_) break;
       if (given == Separator::kAny && !IsDelimited(row, header, delimiter)) continue;
       return StartDelimited(std::move(row), header, delimiter);
     }
@@ -71,11 +78,9 @@ class NumberedTableFinder {
   }
 
   // The nearest line above a row that is all names. It has no cells if there is none.
-  Record FindHeader(const Record& row, Separator separator) const {
-    // Past so many lines with numbers or units, a line is no header of this table.
-    constexpr size_t kMostLines = 50;
+  Record FindHeader(const Record& row, Separator separator, size_t most_lines) const {
     Record header;
-    for (size_t up = 1; up <= std::min(above_.size(), kMostLines); ++up) {
+    for (size_t up = 1; up <= std::min(above_.size(), most_lines); ++up) {
       const std::string_view text = above_[above_.size() - up];
       Record line = Read(WithoutCommentMark(text), separator);
       line.text = text;
@@ -177,9 +182,10 @@ class NumberedTableFinder {
     if (row.cells.size() < least_width_ || CountValues(row) == 0) return std::nullopt;
     const Separator separator = query_.notation.separator;
     const bool looks_like_row = LooksLikeRow(row, separator, columns_);
-    // Under a header, words may stand in any column of a row that is mostly numbers.
+    // Right under a header and its units, words may stand in any column of a row that is mostly
+    // numbers.
     if (!looks_like_row && 2 * CountWords(row) > row.cells.size()) return std::nullopt;
-    Record header = FindHeader(row, separator);
+    Record header = FindHeader(row, separator, looks_like_row ? kMostLinesToHeader : 2);
     if (IsTitle(header.text)) header = {};
     const size_t width = row.cells.size();
     const bool matches_header = header.cells.size() == width;
