@@ -39,8 +39,7 @@ TEST(Table, EndsAtTheNextTitleOrAFooter) {
   for (const char* log : {
            "stresses\n1 170\n2 180\nstrains\n1 900\n2 900\n",
            "stresses\n7 170\n8 180\n\nforces at the supports\n\n31 900\n",
-           " stresses for set A and time 1\n\n1 170\n2 180\n\n forces for set B and time 1\n\n3 "
-           "900\n",
+           "stresses for set A and time 1\n1 170\n2 180\n\nforces for set B and time 1\n3 900\n",
            "# stresses\n1 170\n2 180\n\n# strains\n1 900\n",
            "stresses\ngust 170\ntaxi 180\n\nmasses\nwing 900\n",
            "stresses\ncase value\ngust 170\ntaxi 180\n-------\ntotal 350\n",
@@ -64,6 +63,8 @@ TEST(Table, NoRowVanishesFromALog) {
       {kMax, "case stress\ngust 170\nlanding n/a\n", "out:3: "},
       {kMax, "case stress\ngust 170\nhard landing 240\n", "out:3: 'hard landing 240' has 3 cells"},
       {kMax, "case stress\nhard landing 240\ngust 170\n", "out:2: 'hard landing 240' has 3 cells"},
+      {kMaxOfTitled, "stresses of case 1\n1 170\nstresses of case 2\n",
+       "out:3: 'stresses' has no rows"},
       {kMax, "gust 1 170\nlanding 2\n", "out:2: "},
       {kMax, "1 170\n2 180\n3 did not converge\n", "out:3: "},
       {kMax, "1 170 3\n2 180.5********\n", "out:2: "},

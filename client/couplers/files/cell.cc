@@ -21,6 +21,13 @@ bool IsRange(std::string_view word) {
          word.find_first_of("-+", 1) != word.npos;
 }
 
+// Fortran scales its mantissa to one digit, so 100.0-200 is rather two fields that touch.
+bool MayBeTwoFields(std::string_view word) {
+  static const re2::LazyRE2 kTwoFields = {R"(^[-+]?[1-9]\d+\.\d*-\d\d+$)"};
+  return word.find('-', 1) != word.npos && word.find_first_of("EeDd") == word.npos &&
+         Matches(word, *kTwoFields);
+}
+
 // Spares most words the regular expressions. Bytes beyond ASCII may start a minus sign.
 bool MayStartNumber(char c) {
   return absl::ascii_isdigit(c) || !absl::ascii_isascii(c) ||
@@ -86,6 +93,9 @@ Cell ReadCell(std::string_view word, DecimalMark mark) {
   if (word.empty()) return {Cell::Kind::kBroken, word};
   const std::optional<double> plain = ParseNumber(word);
   if (plain && IsRange(word)) return {Cell::Kind::kWord, word};
+  if (plain && MayBeTwoFields(word))
+    return BrokenCell(word,
+                      "can be one number with an exponent, or two; have the solver part them");
   if (plain && (mark != DecimalMark::kComma || word.find('.') == word.npos))
     return {Cell::Kind::kNumber, word, *plain};
   if (!MayStartNumber(word[0])) return {Cell::Kind::kWord, word};
@@ -126,16 +136,18 @@ bool IsPlaceholder(std::string_view word) {
 
 bool MayBePlaceholder(std::string_view word) {
   static const re2::LazyRE2 kMayBe = {
-      R"((?i)^(-+|\xE2\x80[\x93\x94]|na|nil|none|null|missing|undef(ined)?|unknown|invalid|err(or)?)"
-      R"(|fail(ed|ure)?|diverged|(not |un)converged|aborted|crashed|skipped|time-?out|overflow)$)",
+      R"((?i)^(-+|\xE2\x80[\x93\x94]|na|nil|none|null|missing|undef(ined)?|unknown|invalid)"
+      R"(|err(or)?|fail(ed|ure)?|diverged|(not |un)converged|aborted|crashed|skipped)"
+      R"(|time-?out|overflow)$)",
       RE2::Latin1};
   return IsPlaceholder(word) || Matches(word, *kMayBe);
 }
 
 bool IsUnit(std::string_view word) {
   static const std::string kFactor =
-      R"((([kmgcun]|\xC2?\xB5)?(m|g|s|n|nm|pa|j|w|wh|hz|v|a|k|l|t|bar|rad|mol|psi)|%|\xC2?\xB0[cf]?)"
-      R"(|deg(rees|c)?|c|f|in|ft|lb[fms]?|ksi|rpm|h|min|sec(onds)?|db|ton(ne)?s?|usd|eur))"
+      R"((([kmgcun]|\xC2?\xB5)?(m|g|s|n|nm|pa|j|w|wh|hz|v|a|k|l|t|bar|rad|mol|psi))"
+      R"(|%|\xC2?\xB0[cf]?|deg(rees|c)?|c|f|in|ft|lb[fms]?|ksi|rpm|h|min|sec(onds)?|db)"
+      R"(|ton(ne)?s?|usd|eur))"
       R"((\^?-?\d|\*\*\d|\xC2?[\xB2\xB3])?)";
   static const RE2 kUnit(
       absl::StrCat("(?i)^(1/)?", kFactor, R"((([-*/.]|\xC2?\xB7))", kFactor, ")*$"), RE2::Latin1);

@@ -30,7 +30,8 @@ bool IsBetweenDigits(std::string_view text, size_t at) {
 void AppendWord(std::string_view word, DecimalMark mark, std::vector<Cell>& cells) {
   Cell whole = ReadCell(word, mark);
   // Without decimal points, as in 2024-01-31, these are not reals that touch.
-  if (!whole.is_number() && mark != DecimalMark::kComma && word.find('.') != word.npos) {
+  if (!whole.is_number() && whole.cause == nullptr && mark != DecimalMark::kComma &&
+      word.find('.') != word.npos) {
     const size_t before = cells.size();
     std::string_view rest = word;
     do {
@@ -90,10 +91,10 @@ class LineCutter {
   bool CommasSeparate(size_t start, size_t end) const {
     if (notation_.separator != Separator::kAny) return notation_.separator == Separator::kComma;
     if (notation_.decimal == DecimalMark::kComma) return false;
-    const bool is_in_list =
-        IsOneOf(line_, start - 1, ",([{") ||
-        (IsOneOf(line_, end, ",") && end + 1 < line_.size() && !IsOneOf(line_, end + 1, kBlanks));
-    if (is_in_list) return true;
+    const bool list_goes_on =
+        IsOneOf(line_, end, ",") && end + 1 < line_.size() &&
+        (start == 0 ? !IsOneOf(line_, end + 1, kBlanks) : IsOneOf(line_, end + 1, "+-.,"));
+    if (list_goes_on || IsOneOf(line_, start - 1, ",([{")) return true;
     // Less any unit, as in 12,5kg.
     static const re2::LazyRE2 kDigits = {
         R"(^((?:[-+]|\xE2\x88\x92)?[\d,.']*\d(?:[eEdD][-+]?\d+)?)[^,]*$)", RE2::Latin1};

@@ -31,15 +31,12 @@ Cell WithoutUnit(const Cell& cell, DecimalMark mark) {
   return bare.is_word() ? cell : bare;
 }
 
-// Whether the first cell of a line is the one number that the `after` text stands for. If spaces
-// part its thousands, returns the whole of it.
-Cell CheckedValue(const Cell& cell, std::string_view line, Notation notation) {
+// Takes in what follows a cell in `text`, if spaces may group its thousands.
+Cell WithItsGroups(const Cell& cell, std::string_view text, Notation notation) {
   static const re2::LazyRE2 kGrouped = {R"(([-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?)(?:$|[^\w.]))",
                                         RE2::Latin1};
   if (!cell.is_whole_number()) return cell;
-  if (Trim({EndOf(cell.text), EndOf(line)}).starts_with('='))
-    return BrokenCell(cell.text, "is part of a name, for '=' follows; add it to 'after'");
-  re2::StringPiece rest(cell.text.data(), EndOf(line) - cell.text.data());
+  re2::StringPiece rest(cell.text.data(), EndOf(text) - cell.text.data());
   re2::StringPiece grouped;
   if (notation.separator == Separator::kWhiteSpace || !RE2::Consume(&rest, *kGrouped, &grouped))
     return cell;
@@ -50,14 +47,28 @@ Cell CheckedValue(const Cell& cell, std::string_view line, Notation notation) {
                     "separator = \" \"");
 }
 
+// The one number that the `after` text stands for, given the first cell behind it.
+Cell CheckedValue(const Cell& cell, std::string_view line, Notation notation) {
+  if (cell.is_whole_number() && Trim({EndOf(cell.text), EndOf(line)}).starts_with('='))
+    return BrokenCell(cell.text, "is part of a name, for '=' follows; add it to 'after'");
+  return WithItsGroups(cell, line, notation);
+}
+
+// Whether the line of the `after` text promises a value, as "mass =" does.
+bool PromisesValue(std::string_view line) {
+  return line.ends_with('=') || line.ends_with(':') || line.ends_with(',');
+}
+
+std::string_view FirstLineOf(const Block& block) {
+  return Trim({block.lead.data(), EndOf(block.text.substr(0, block.text.find('\n')))});
+}
+
 // Why the first of `cells`, on a line below the `after` text, may belong to something else.
 std::optional<std::string> DoubtAboutLaterLine(const Block& block, const std::vector<Cell>& cells) {
   if (cells.size() < 2 || !cells[0].is_number()) return std::nullopt;
-  std::string_view below = block.text;
-  const std::string_view line = Trim({block.lead.data(), EndOf(ConsumeLine(below))});
+  const std::string_view line = FirstLineOf(block);
   if (cells[1].is_word()) {
-    const bool lacks_value = line.ends_with('=') || line.ends_with(':') || line.ends_with(',');
-    if (!lacks_value || IsUnit(cells[1].text)) return std::nullopt;
+    if (!PromisesValue(line) || IsUnit(cells[1].text)) return std::nullopt;
     return "has a label of its own, and the line of the 'after' text has no number; if it is the "
            "right one, pick it with 'pattern'";
   }
@@ -70,29 +81,35 @@ std::optional<std::string> DoubtAboutLaterLine(const Block& block, const std::ve
 
 // A pattern such as ([\d.]+) would take 1.5 from 1.5E+03, 1,5 or -1.5. Returns the whole number
 // then, as a broken cell.
-Cell ReadMatch(std::string_view match, std::string_view text, Notation notation) {
+Cell ReadMatch(std::string_view match, std::string_view text, const char* match_end,
+               Notation notation) {
   // No number is longer.
   constexpr size_t kReach = 40;
   Cell cell = ReadCell(match, notation.decimal);
   if (!cell.is_number()) return cell;
-  const auto is_in_word = [](char c) { return !absl::ascii_isspace(c); };
+
+  // A pattern that goes on behind its group, as (\d+),\d+ does, has said what follows.
+  const auto spells_out = [&](std::string_view whole) {
+    return match_end > EndOf(match) && EndOf(whole) > EndOf(match);
+  };
   const char* start = match.data();
   const char* end = EndOf(match);
-  while (start > text.data() && start + kReach > match.data() && is_in_word(start[-1])) --start;
-  while (end < EndOf(text) && end < EndOf(match) + kReach && is_in_word(*end)) ++end;
+  while (start > text.data() && start + kReach > match.data() && !absl::ascii_isspace(start[-1]))
+    --start;
+  while (end < EndOf(text) && end < EndOf(match) + kReach && *end != '\n') ++end;
   for (const Cell& around : CutIntoCells({start, end}, notation)) {
-    const Cell whole = WithoutUnit(around, notation.decimal);
+    Cell whole = WithoutUnit(around, notation.decimal);
     if (whole.text.data() > match.data() || EndOf(whole.text) < EndOf(match) ||
         whole.text.size() == match.size()) {
       continue;
     }
-    if (whole.cause != nullptr && whole.text.find(',') != whole.text.npos) return whole;
+    if (whole.cause != nullptr && !spells_out(whole.text)) return whole;
     if (whole.is_number() && whole.value != cell.value) {
       return BrokenCell(whole.text, "is matched only in part, as " + Quoted(match) +
                                         "; write the group in 'pattern' as (\\S+)");
     }
   }
-  return cell;
+  return match_end > EndOf(match) ? cell : WithItsGroups(cell, text, notation);
 }
 
 // In a table of comma-separated values, as its header shows, 1,250.75 is two numbers.
@@ -159,6 +176,11 @@ void AppendFollowing(const Block& block, size_t count, Notation notation,
       ++taken;
     }
   }
+  // Or else an earlier iteration's number would stand in for one that is cut off.
+  const bool is_cut_off = block.text.find('\n') == block.text.npos;
+  const std::string_view line = FirstLineOf(block);
+  if (count == 1 && (is_cut_off ? PromisesValue(line) : line.ends_with('=')))
+    AppendCell(ReadCell(block.text.substr(0, 0)), found);
 }
 
 void AppendMatches(std::string_view text, const RE2& pattern, Notation notation,
@@ -168,7 +190,8 @@ void AppendMatches(std::string_view text, const RE2& pattern, Notation notation,
   size_t at = 0;
   while (const std::optional<std::string_view> match = NextMatch(pattern, text, at)) {
     AppendCell(counts_characters ? ReadCell(Trim(*match), notation.decimal)
-                                 : ReadMatch(Trim(*match), text, notation),
+                                 : ReadMatch(Trim(*match), text,
+                                             text.data() + std::min(at, text.size()), notation),
                found);
   }
 }

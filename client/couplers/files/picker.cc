@@ -55,6 +55,14 @@ std::string_view LineUpTo(const char* place, std::string_view text) {
   return before.substr(before.rfind('\n') + 1);
 }
 
+// Whether a block has a title like that of a table, and no number below it.
+bool IsEmptyTable(const Block& block, const Block& table) {
+  std::string_view below = block.text;
+  const size_t words = SplitWords(ConsumeLine(below)).size();
+  return Trim(block.lead) == Trim(table.lead) && below.find_first_of("0123456789") == below.npos &&
+         words == SplitWords(table.text.substr(0, table.text.find('\n'))).size();
+}
+
 Notation ReadNotation(const StudyTable& table) {
   return {table
               .FindChoice<Separator>("separator", {{",", Separator::kComma},
@@ -229,7 +237,17 @@ absl::StatusOr<std::vector<Cell>> Picker::FindCells(std::string_view text, size_
   try {
     ASSIGN_OR_RETURN(const std::vector<Block> blocks, FindBlocks(text));
     std::vector<Cell> found;
-    for (const Block& block : blocks) AppendCells(block, count, found);
+    const Block* last_with_cells = nullptr;
+    for (const Block& block : blocks) {
+      const size_t before = found.size();
+      AppendCells(block, count, found);
+      if (found.size() > before) {
+        last_with_cells = &block;
+      } else if (table_ && last_with_cells != nullptr && IsEmptyTable(block, *last_with_cells)) {
+        AppendCell(BrokenCell(Trim(block.lead), "has no rows below it; the output may be cut off"),
+                   found);
+      }
+    }
     if (found.empty()) return NothingFound(blocks[0]);
     // If the study counts on several numbers, a lone 12,5 can only be two.
     const bool needs_several = count > 1 || nth_ > 1;
