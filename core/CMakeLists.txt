@@ -16,7 +16,6 @@ zetaopt_library(zetaopt_core
     methods/fixed_search.cc
     methods/momentum_search.cc
     methods/make_search.cc
-    methods/model/convexify.cc
     methods/model/full_model.cc
     methods/model/limited_model.cc
     methods/model/model_search.cc
@@ -26,6 +25,8 @@ zetaopt_library(zetaopt_core
     methods/model/step_planner.cc
     methods/parts/domain.cc
     methods/parts/root_barrier.cc
+    methods/parts/scaling.cc
+    methods/verdict_check.cc
     run/optimizer.cc
     run/report.cc
     run/run.cc

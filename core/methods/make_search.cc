@@ -5,6 +5,7 @@
 #include "core/methods/fixed_search.h"
 #include "core/methods/model/model_search.h"
 #include "core/methods/momentum_search.h"
+#include "core/methods/verdict_check.h"
 
 namespace zetaopt {
 
@@ -20,13 +21,19 @@ bool IsModelled(Index variables, Index rows, DerivativeForm form) {
 absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem) {
   switch (problem.options.method) {
     case Method::kAdaptive:
-      return IsModelled(problem.variables(), problem.rows(), problem.form)
-                 ? MakeModelSearch(problem)
-                 : MakeBarrierSearch(problem);
+      return WithVerdictCheck(IsModelled(problem.variables(), problem.rows(), problem.form)
+                                  ? MakeModelSearch
+                                  : MakeBarrierSearch,
+                              problem);
     case Method::kFixed:
       return MakeFixedSearch(problem);
     case Method::kMomentum:
-      return MakeMomentumSearch(problem);
+      if (problem.equalities > 0) {
+        return Invalid(
+            "the method `momentum` takes no equality constraints: use the method `adaptive`, ",
+            "or give the constraint two limits that lie apart");
+      }
+      return WithVerdictCheck(MakeMomentumSearch, problem);
   }
   return Invalid("options.method has the unknown value ", static_cast<int>(problem.options.method));
 }

@@ -6,13 +6,13 @@
 
 #include <memory>
 
-#include "absl/status/statusor.h"
-#include "core/methods/search.h"
+#include "core/methods/parts/scaled_search.h"
 
 namespace zetaopt {
 
 // InvalidArgument for equalities, which no barrier can hold.
-absl::StatusOr<std::unique_ptr<Search>> MakeMomentumSearch(const StandardProblem& problem);
+// The problem must have no equalities.
+std::unique_ptr<ScaledSearch> MakeMomentumSearch(const StandardProblem& problem);
 
 }  // namespace zetaopt
 

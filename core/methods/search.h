@@ -93,6 +93,8 @@ class Search {
   virtual const Vector& weights() const = 0;
   // The newest estimate of lambda, or empty.
   virtual const Vector& multipliers() const = 0;
+  // Each row's change over a unit step, or empty. An entry that is not known is zero.
+  virtual const Vector& row_scales() const = 0;
   // Set once the search has ended; then nothing more may be given to it.
   virtual const std::optional<Stop>& stop() const = 0;
 

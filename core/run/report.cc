@@ -17,8 +17,11 @@ constexpr size_t kMostReports = 100;
 constexpr size_t kMostNamed = 5;
 // A constraint is active when its slack is at most this share of its limit, or of its first slack.
 constexpr double kActiveShare = 1e-3;
+// No design meets an equality exactly. One that is missed by less than this share of the worst
+// violation is not what makes the design infeasible.
+constexpr double kNegligibleShare = 1e-4;
 
-// Sorts the violated first, and then by relative slack.
+// Sorts the violated first, the worst of them in front, and then the others by relative slack.
 using Rank = std::tuple<bool, double, int64_t>;
 // A heap of the first so many.
 using Shortlist = absl::InlinedVector<Rank, kMostReports>;
@@ -35,8 +38,23 @@ BlockVector Excesses(Block block, const Constraints& constraints,
   return excesses;
 }
 
+// How many unit steps it takes to remove a violation; one, if nothing is known of the constraint.
+double DistanceOf(double excess, double scale) { return scale > 0 ? excess / scale : 1; }
+
+double WorstDistance(const Constraints& constraints, const Design& design,
+                     const std::vector<double>& scales) {
+  double worst = 0;
+  for (size_t i = 0; i < scales.size(); ++i) {
+    const auto [lower, upper] = LimitsOf(constraints, static_cast<int64_t>(i));
+    const double excess = std::max(design.constraints[i] - upper, lower - design.constraints[i]);
+    if (excess > 0) worst = std::max(worst, DistanceOf(excess, scales[i]));
+  }
+  return worst;
+}
+
 void ListActive(Block block, const Constraints& constraints, const Design& design,
-                const std::vector<double>& first_values, Shortlist& list) {
+                const std::vector<double>& first_values, const std::vector<double>& scales,
+                double worst, Shortlist& list) {
   const BlockVector excesses = Excesses(block, constraints, design.constraints);
   const BlockVector first_excesses = Excesses(block, constraints, first_values);
   for (Index k = 0; k < block.size; ++k) {
@@ -45,7 +63,12 @@ void ListActive(Block block, const Constraints& constraints, const Design& desig
     const double size = std::max(std::abs(LimitsOf(constraints, i).NearerTo(design.constraints[i])),
                                  std::abs(first_excesses[k]));
     if (excess < -kActiveShare * size || excess == -kInfinity) continue;
-    const Rank rank{excess <= 0 || design.record.feasible, size > 0 ? -excess / size : 0, i};
+    Rank rank{excess <= 0 || design.record.feasible, size > 0 ? -excess / size : 0, i};
+    if (excess > 0 && !scales.empty()) {
+      const double distance = DistanceOf(excess, scales[i]);
+      const auto [lower, upper] = LimitsOf(constraints, i);
+      rank = {lower == upper && distance < kNegligibleShare * worst, -distance, i};
+    }
     if (list.size() == kMostReports) {
       if (!(rank < list.front())) continue;
       std::pop_heap(list.begin(), list.end());
@@ -73,11 +96,13 @@ void RecordWorstConstraint(const Constraints& constraints, const std::vector<dou
 }
 
 void ReportConstraints(const Constraints& constraints, const Design& design,
-                       const std::vector<double>& first_values,
+                       const std::vector<double>& first_values, const std::vector<double>& scales,
                        std::vector<ConstraintReport>& reports) {
+  const double worst = WorstDistance(constraints, design, scales);
   Shortlist list;
   for (Index number = 0; number < Block::CountIn(constraints.count); ++number) {
-    ListActive(Block::At(number, constraints.count), constraints, design, first_values, list);
+    ListActive(Block::At(number, constraints.count), constraints, design, first_values, scales,
+               worst, list);
   }
   std::sort_heap(list.begin(), list.end());
   reports.resize(list.size());

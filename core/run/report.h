@@ -16,8 +16,9 @@ void RecordWorstConstraint(const Constraints& constraints, const std::vector<dou
                            EvaluationRecord& record);
 
 // See Result::active_constraints. `first_values` are the constraints at the first design.
+// `scales`, if there are any, are their changes over a unit step, by which violations are ranked.
 void ReportConstraints(const Constraints& constraints, const Design& design,
-                       const std::vector<double>& first_values,
+                       const std::vector<double>& first_values, const std::vector<double>& scales,
                        std::vector<ConstraintReport>& reports);
 
 // A sentence that names the violated constraints, or nothing if there are none.

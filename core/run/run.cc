@@ -269,8 +269,11 @@ void Optimizer::Run::SetMaxEvaluations(int64_t max_evaluations) {
 
 void Optimizer::Run::UpdateResult() {
   const std::optional<Design>& best = result_.best;
-  if (std::exchange(best_changed_, false)) {
-    ReportConstraints(problem_.constraints, *best, first_values_->constraints,
+  const bool is_infeasible = best && !best->record.feasible;
+  if (std::exchange(best_changed_, false) || is_infeasible) {
+    std::vector<double> scales;
+    if (is_infeasible && search_) form_.ToScales(search_->row_scales(), scales);
+    ReportConstraints(problem_.constraints, *best, first_values_->constraints, scales,
                       result_.active_constraints);
   }
   const int64_t budget = *problem_.options.max_evaluations;

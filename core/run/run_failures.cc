@@ -38,7 +38,8 @@ void Optimizer::Run::CountFailuresInARow(const Answer& answer) {
   } else if (++failures_.count == 1 && search_) {
     failures_.began_with_derivatives = request_.kind == RequestKind::kDerivatives;
     Archive archive([&](std::string_view piece) { failures_.state_before += piece; });
-    archive.LeaveOutCurvature();
+    // While only derivatives fail, the search still learns from values.
+    if (!failures_.began_with_derivatives) archive.LeaveOutCurvature();
     TransferPosition(archive);
     search_->Transfer(archive);
   }
@@ -83,10 +84,10 @@ void Optimizer::Run::LeaveFailedOrigin(const std::string& reason) {
 }
 
 absl::Status Optimizer::Run::RetryAfterOutage() {
-  const std::string state = std::exchange(failures_, {}).state_before;
+  const FailuresInARow failures = std::exchange(failures_, {});
   const int64_t origin = search_origin_;
-  Archive archive(state);
-  archive.LeaveOutCurvature();
+  Archive archive(failures.state_before);
+  if (!failures.began_with_derivatives) archive.LeaveOutCurvature();
   TransferPosition(archive);
   if (origin != search_origin_) ZETAOPT_CORE_TRY(StartSearch(SearchStart()));
   search_->Transfer(archive);

@@ -122,6 +122,14 @@ void StandardForm::ToWeights(const Vector& row_weights, std::vector<double>& wei
   }
 }
 
+void StandardForm::ToScales(const Vector& row_scales, std::vector<double>& scales) const {
+  scales.assign(row_scales.size() == 0 ? 0 : problem_.constraints.count, 0);
+  for (Index i = 0; i < row_scales.size(); ++i) {
+    double& scale = scales[rows_[i].constraint];
+    scale = scale > 0 ? std::min(scale, row_scales[i]) : row_scales[i];
+  }
+}
+
 void StandardForm::ToMultipliers(const Vector& row_multipliers,
                                  std::vector<double>& multipliers) const {
   if (is_one_to_one_) return crew_.Assign(multipliers, row_multipliers.cwiseAbs());

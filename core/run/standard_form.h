@@ -34,6 +34,8 @@ class StandardForm {
   void ToWeights(const Vector& row_weights, std::vector<double>& weights) const;
   // See Design::multipliers.
   void ToMultipliers(const Vector& row_multipliers, std::vector<double>& multipliers) const;
+  // The constraints' scales, from those of their rows; none from none.
+  void ToScales(const Vector& row_scales, std::vector<double>& scales) const;
 
  private:
   // sign * (constraint - limit)

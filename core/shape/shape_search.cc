@@ -56,6 +56,7 @@ class ShapeSearch final : public Search {
   const Vector& trial() const override { return trial_; }
   const Vector& weights() const override { return method_->weights(); }
   const Vector& multipliers() const override { return method_->multipliers(); }
+  const Vector& row_scales() const override { return method_->row_scales(); }
   const std::optional<Stop>& stop() const override { return stop_; }
 
   Verdict TakeValues(double objective, const VectorView& rows) override {

@@ -2,407 +2,484 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "core/methods/barrier/eta_rule.h"
 #include "core/methods/barrier/lbfgs_metric.h"
+#include "core/methods/barrier/line_search.h"
 #include "core/methods/barrier/merit.h"
 #include "core/methods/barrier/merit_gradient.h"
-#include "core/methods/barrier/stride.h"
-#include "core/methods/parts/domain.h"
 #include "core/methods/parts/patience.h"
-#include "core/methods/parts/search_base.h"
-#include "core/methods/parts/stops.h"
 
 namespace zetaopt {
 namespace {
 
-class BarrierSearch final : public SearchBase {
+// Minimizes the merit, whose phase is the search's. The weights of a design's one adjoint follow
+// from the merit, so a change of the merit that alters them is first due, and is made at the next
+// design that is kept.
+class BarrierSearch final : public ScaledSearch {
  public:
   explicit BarrierSearch(const StandardProblem& problem)
-      : SearchBase(problem),
-        domain_(problem),
+      : ScaledSearch(problem),
         merit_(problem),
         metric_(problem.variables(), crew_),
         gradient_(domain_, crew_),
-        stride_(domain_, crew_) {}
+        line_(domain_, crew_, kept_.x, gradient_.sum(), trial_.x),
+        merit_before_(problem),
+        terms_(Vector::Zero(scaling_.is_given() ? 0 : problem.variables())) {}
+
+  const Vector& gradient() const override { return gradient_.a(); }
+  const Vector& row_scales() const override { return merit_.scales(); }
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
-    if (!has_kept_) merit_.Begin(trial_.g);
     patience_.CountTrial();
-    if (!has_kept_ || (is_probing_ && merit_.Admits(trial_.g))) return Keep();
-    const bool is_admitted = merit_.Admits(trial_.g);
-    const double change = is_admitted ? merit_.Change(kept_, trial_) : kInfinity;
-    const double rounding = merit_.restoring() ? 0 : 10 * kEpsilon * std::abs(kept_.f);
+    if (!has_kept_ || (is_probe_ && due_ == Change::kRestart)) return Keep();
+    if (!merit_.Admits(trial_.g)) {
+      has_hit_limit_ = true;
+      return Reject("it violates a constraint", merit_.FractionToLimit(kept_.g, trial_.g));
+    }
+    if (is_probe_) return Keep();
+    const double change = merit_.Change(kept_, trial_);
+    const double rounding = merit_.restoring() ? 0 : kRoundingUlps * kEpsilon * std::abs(kept_.f);
     if (change < rounding) {
-      is_hemmed_in_ = IsHemmedIn(-change / MeritScale());
+      NoteGain(-change / Level());
       return Keep();
     }
-    Verdict verdict = MakeVerdict(merit_.IsFeasible(trial_.g),
-                                  is_admitted ? "it is no better" : "it violates a constraint");
-    hit_limit_ |= !is_admitted;
-    Backtrack(is_admitted ? FractionToMinimum(change) : FractionToLimit());
-    return verdict;
+    if (change > -kWildLoss * line_.slope()) NoteWildTrial();
+    return Reject("it is no better", line_.FractionToMinimum(change));
   }
 
   Progress TakeDerivatives(const Gradients& gradients) override {
-    const bool learns = has_kept_ && !merit_changed_;
-    KeepTrial();
-    ++kept_count_;
-    is_probing_ = false;
+    const Continuity continuity = std::exchange(continuity_, Continuity::kSame);
+    if (std::exchange(is_changing_, false)) due_ = Change::kNone;
+    MoveToTrial();
     const MeritGradient::Secant secant =
-        gradient_.MoveTo(kept_.x, gradients.objective, ProductOf(gradients, product_),
-                         GradientShares(), learns ? &stride_.step() : nullptr);
-    const double length = stride_.reach().scaled_step;
-    if (merit_.is_pure_barrier() && merit_.eta() == 0) {
-      merit_.set_eta(FirstEta());
-      gradient_.Reweigh(GradientShares());
-      gradient_.FindFree(kept_.x);
-    } else if (learns) {
-      metric_.Learn(stride_.step(), gradient_.change(), secant.products);
-      curvature_ = secant.size / length;
-    }
-    radius_ = std::max(has_backtracked_ ? radius_ / 2 : radius_, 2 * length);
+        gradient_.MoveTo(kept_.x, gradients.objective, ProductOf(gradients, product_), Shares(),
+                         continuity == Continuity::kSame ? &line_.step() : nullptr);
+    if (continuity == Continuity::kNew) BeginMerit();
+    line_.Accept();
+    const bool is_rescaled = continuity == Continuity::kSame && Learn(secant);
+    if (continuity != Continuity::kSame) MoveMeasure(line_.reach().scaled_step);
 
-    Progress progress = Plan();
+    Progress progress = Plan(continuity, is_rescaled);
+    has_hit_limit_ = false;
     progress.feasible = merit_.IsFeasible(kept_.g);
-    has_backtracked_ = hit_limit_ = false;
-    if (!stop_ && is_hemmed_in_) stop_ = FailsNearby();
-    if (!stop_ && stride_.reach().is_runaway()) stop_ = Unbounded();
+    if (progress.feasible && gradient_.slope() == 0) {
+      multipliers_.setZero(kept_.g.size());
+      progress.optimality = 0;
+      stop_ = Converged(0, tolerance_);
+    }
     if (stop_) return progress;
-    if (patience_.is_spent()) {
-      GiveUp();
-    } else if (!Aim()) {
-      Recover();
+    if (progress.feasible && merit_.phase() == Merit::Phase::kMeetingLimits) {
+      stop_ = VerdictWhenStuck(true);
+    } else if (is_hemmed_in()) {
+      stop_ = FailsNearby();
+    } else if (domain_.IsRunaway(line_.reach().design)) {
+      stop_ = Unbounded();
+    } else if (patience_.is_spent() || IsRestorationOver()) {
+      RecoverOrStop();
+    } else if (!ProposeFirstTrial()) {
+      Recover(true);
     }
     return progress;
   }
 
+  void TakeFailure(double fraction) override {
+    // The kept design's gradient is that of the merit before the change, which stays due.
+    if (std::exchange(is_changing_, false)) {
+      merit_ = merit_before_;
+      continuity_ = Continuity::kAdjusted;
+    }
+    ScaledSearch::TakeFailure(fraction);
+  }
+
   void Shorten(double fraction) override {
-    constexpr double kShortestAfterFailures = 1e-9;
-    has_backtracked_ = true;
-    Propose(fraction * stride_.length());
-    if (stride_.reach().scaled_step < kShortestAfterFailures) stop_ = FailsNearby();
+    line_.Backtrack(fraction);
+    if (line_.reach().scaled_step < kShortestStep) stop_ = FailsNearby();
   }
 
   void Transfer(Archive& archive) override {
-    SearchBase::Transfer(archive);
+    ScaledSearch::Transfer(archive);
     if (archive.has_curvature()) archive(metric_);
-    archive(merit_, measure_, gradient_, direction_, stride_, radius_, curvature_, optimality_,
-            kept_count_, patience_, has_backtracked_, hit_limit_, is_hemmed_in_, merit_changed_,
-            at_rest_, gives_up_, is_probing_, jammed_at_, hold_eta_until_);
+    archive(merit_, gradient_, line_, patience_, curvature_, has_hit_limit_, due_, continuity_,
+            is_changing_, restarts_);
+    if (is_changing_) archive(merit_before_);
   }
 
  private:
-  // Lengths of scaled steps, in the max norm.
-  static constexpr double kFirstRadius = 0.1;
-  static constexpr double kProbeLength = 1e-3;
-  static constexpr double kNudgeLength = 1e-9;
-  static constexpr double kShortestStep = 1e-14;
-  // The most that eta falls by at once. Faster cuts jam the path against the boundary.
-  static constexpr double kDeepestCut = 0.15;
-  // A merit is as good as minimized when a step could gain this share of what is at stake.
-  static constexpr double kSettledShare = 0.01;
-  static constexpr int kMostIdleTrials = 50;
+  // Of the merit.
+  enum class Change {
+    kNone,
+    kAdvance,     // It is as good as minimized: see Advance().
+    kRestart,     // Its scales are stale.
+    kMeetLimits,  // It gives up the objective, to end on a feasible design.
+  };
 
-  double MeritScale() const {
+  // How the merit at the trial relates to that at the kept design.
+  enum class Continuity {
+    kSame,      // Their gradients make a pair for the metric.
+    kAdjusted,  // They do not, but the earlier pairs still hold.
+    kNew,       // Nothing that was learnt holds.
+  };
+
+  // The size of the merit, to which its gains are relative.
+  double Level() const {
     return merit_.restoring() ? merit_.SquaredViolation(kept_.g) : measure_.objective_scale();
   }
 
+  MeritGradient::Shares Shares() const {
+    return {.of_a = merit_.restoring() ? 0.0 : 1.0,
+            .of_b = merit_.is_pure_barrier() ? merit_.eta() : 1};
+  }
+
+  double LargestMove() const override { return line_.reach().step; }
+
+  // --- Judging a trial
+
+  Verdict Reject(const char* reason, double fraction) {
+    Verdict verdict = MakeVerdict(merit_.IsFeasible(trial_.g), reason);
+    line_.Backtrack(fraction);
+    if (patience_.is_spent()) {
+      RecoverOrStop();
+    } else if (std::abs(line_.slope()) <= barrier::kNegligibleGain * tolerance_ * Level() ||
+               line_.reach().scaled_step < kShortestStep) {
+      Recover(false);
+    }
+    return verdict;
+  }
+
   Verdict Keep() {
-    if (has_kept_) {
-      merit_changed_ = merit_.LearnScales(kept_.g, trial_.g, stride_);
-      if (at_rest_ || (merit_.restoring() && merit_.IsRestored(trial_.g))) AdvanceMerit();
+    if (!has_kept_) {
+      merit_.Begin(trial_.g, trial_.g);
+    } else {
+      if (merit_.LearnScales(kept_.g, trial_.g, line_)) continuity_ = Continuity::kAdjusted;
+      if (due_ != Change::kNone || merit_.IsRestored(trial_.g)) ChangeMerit();
     }
     merit_.Weights(trial_.g, weights_);
     return MakeVerdict(merit_.IsFeasible(trial_.g));
   }
 
-  // A change that alters the weights waits for a new design, whose adjoint is still to come.
-  void AdvanceMerit() {
-    at_rest_ = false;
-    merit_changed_ = true;
+  void ChangeMerit() {
+    merit_before_ = merit_;
+    is_changing_ = true;
+    if (due_ == Change::kRestart) {
+      merit_.Begin(trial_.g, kept_.g);
+      merit_.LearnScales(kept_.g, trial_.g, line_);
+    } else if (due_ == Change::kMeetLimits) {
+      merit_.MeetLimitsAlone(trial_.g);
+    } else {
+      Advance();
+    }
+    const bool is_new = due_ == Change::kRestart || merit_.phase() != merit_before_.phase();
+    continuity_ = is_new ? Continuity::kNew : Continuity::kAdjusted;
+  }
+
+  void Advance() {
+    const bool is_restored = merit_.IsRestored(trial_.g);
     if (!merit_.restoring()) {
       merit_.UpdateMultipliers(trial_.g);
-      ChangeEta(kDeepestCut * merit_.eta());
-    } else if (merit_.IsRestored(trial_.g) || merit_.IsBarelyFeasible(kept_.g)) {
-      merit_.StartOptimizing(merit_.IsRestored(trial_.g) ? trial_.g : trial_.g.cwiseMax(kept_.g),
+      SetEta(barrier::kDeepestCut * merit_.eta());
+    } else if (is_restored || merit_.HasNoRoom(kept_.g)) {
+      merit_.StartOptimizing(is_restored ? trial_.g : trial_.g.cwiseMax(kept_.g),
                              gradient_.a().norm());
-      metric_.Clear();
-      radius_ = kFirstRadius;
-      if (!merit_.is_pure_barrier()) merit_.set_eta(merit_.EtaForGap(trial_.g, FirstGain()));
+      if (!merit_.is_pure_barrier()) merit_.set_eta(BalancedEta(trial_.g));
     } else {
-      gives_up_ = !merit_.NarrowMargin();
+      merit_.NarrowMargin();
     }
   }
 
-  // What a first step could gain, were there no constraints.
-  double FirstGain() const {
+  // At which the gap equals what a first step could gain, were there no constraints.
+  double BalancedEta(const Vector& g) const {
     const double slope = gradient_.slope();
-    return kFirstRadius * (slope > 0 ? slope : 1);
+    return merit_.EtaForGap(g, barrier::kFirstRadius * (slope > 0 ? slope : 1));
   }
 
-  // The paper's eta, unless the start is so near the boundary, or so central, that it says little.
-  double FirstEta() const {
-    constexpr double kFirstZeta = 0.9;
-    constexpr double kMostOverBalanced = 10;
-    if (gradient_.slope() == 0) return 0;
-    const double balanced = merit_.EtaForGap(kept_.g, FirstGain());
-    return std::clamp(GradientPair::Euclidean(gradient_.a(), gradient_.b()).EtaFor(kFirstZeta),
-                      balanced, kMostOverBalanced * balanced);
-  }
-
-  // A gap far below the tolerance would only make the merit harder to minimize.
-  void ChangeEta(double eta) {
-    constexpr double kLeastGapShare = 0.3;
-    const double least =
-        merit_.EtaForGap(kept_.g, kLeastGapShare * tolerance_ * measure_.objective_scale());
+  void SetEta(double eta) {
+    const double least = merit_.EtaForGap(
+        kept_.g, barrier::kLeastGapShare * tolerance_ * measure_.objective_scale());
     merit_.set_eta(std::max(eta, std::min(merit_.eta(), least)));
   }
 
-  // The multiple of b in the merit's gradient.
-  double BarrierShare() const { return merit_.is_pure_barrier() ? merit_.eta() : 1; }
+  // --- Learning from a kept design
 
-  MeritGradient::Shares GradientShares() const {
-    return {.of_a = merit_.restoring() ? 0.0 : 1.0, .of_b = BarrierShare()};
-  }
-
-  double LargestMove() const override { return stride_.reach().step; }
-
-  void Replan() {
+  void BeginMerit() {
+    if (is_at_start() && !scaling_.is_given()) GuessScales();
+    metric_.Clear();
+    scaling_.Forget();
+    patience_.Renew();
+    line_.set_radius(barrier::kFirstRadius);
+    if (!merit_.is_pure_barrier()) return;
+    merit_.set_eta(
+        FirstEta(GradientPair::Euclidean(gradient_.a(), gradient_.b()), BalancedEta(kept_.g)));
+    gradient_.Reweigh(Shares());
     gradient_.FindFree(kept_.x);
-    Plan();
   }
 
-  // Sets the direction that leaves the kept design.
-  Progress Plan() {
+  void GuessScales() {
+    const Vector position = domain_.Scaled(kept_.x);
+    const double size_of_b = merit_.restoring() ? 2 * Level() : merit_.BarrierMass(kept_.g);
+    const Vector steepness = RelativeSlopes(kept_.f, gradient_.a(), position)
+                                 .cwiseMax(RelativeSlopes(size_of_b, gradient_.b(), position));
+    if (scaling_.Begin(kept_.x, steepness)) gradient_.Rescale(scaling_.factors());
+  }
+
+  void MoveMeasure(double step) {
+    if (!merit_.restoring()) measure_.MoveTo(kept_.f, gradient_.slope(), curvature_, step);
+  }
+
+  // Whether the kept design's sensitivities are worth their passes over the vectors.
+  bool IsReviewDue() const {
+    if (scaling_.is_given()) return false;
+    return kept_.x.size() <= barrier::kMostVariablesAlwaysReviewed || merit_.restoring() ||
+           kept_count() % barrier::kDesignsPerReview == 0 || IsEvidenceThin();
+  }
+
+  Scaling::State SensitivityState() {
+    const auto [of_a, of_b] = Shares();
+    crew_.Assign(terms_, of_a * gradient_.a().cwiseAbs() + of_b * gradient_.b().cwiseAbs());
+    return {kept_.x, gradient_.sum(), terms_, Level()};
+  }
+
+  // Returns whether the scales changed.
+  bool Learn(const MeritGradient::Secant& secant) {
+    const double length = line_.reach().scaled_step;
+    curvature_ = secant.size / length;
+    MoveMeasure(length);
+    if (IsReviewDue() && merit_.phase() != Merit::Phase::kMeetingLimits) {
+      scaling_.Learn(line_.step(), gradient_.change(), Level());
+      if (scaling_.Review(SensitivityState())) {
+        AdoptScales();
+        return true;
+      }
+    }
+    metric_.Learn(line_.step(), gradient_.change(), secant.products);
+    return false;
+  }
+
+  void AdoptScales() {
+    const Vector& factors = scaling_.factors();
+    const double change = gradient_.change().cwiseAbs().dot(factors);
+    const double steepening =
+        (terms_.dot(factors) + change) / (terms_.sum() + gradient_.change().lpNorm<1>());
+    const double length = MaxNorm(line_.step().cwiseQuotient(factors));
+    gradient_.Rescale(factors);
+    metric_.Clear();
+    patience_.Renew();
+    line_.set_radius(std::min(1.0, line_.radius() * length / line_.reach().scaled_step));
+    curvature_ = change / length;
+    measure_.Rescale(steepening);
+    ForgetEvidence();
+    MoveMeasure(length);
+    if (steepening * barrier::kFlatteningForRestart < 1) due_ = Change::kRestart;
+  }
+
+  // --- Planning
+
+  // Judges the kept design, and sets the direction that leaves it.
+  Progress Plan(Continuity continuity, bool is_rescaled) {
     const LbfgsMetric::Measures measured =
         metric_.Measure(gradient_.sum(), gradient_.b(), gradient_.free());
-    if (!merit_.restoring()) return PlanDescent(measured);
-    PlanRestoration();
-    return {};
-  }
-
-  void PlanRestoration() {
-    constexpr double kAtRest = 1e-4;
-    metric_.Descend(gradient_.sum(), gradient_.b(), 0, direction_);
-    const double violation = merit_.SquaredViolation(kept_.g);
-    patience_.Note(std::log(violation), kAtRest, kInfinity);
-    if (metric_.empty() && !direction_.isZero(0)) {
-      // Gauss-Newton along the gradient.
-      direction_ *= -2 * violation / gradient_.sum().dot(direction_);
+    if (merit_.restoring()) {
+      PlanRestoration();
+      return {};
     }
-    if (kept_count_ == 1) return PlanProbe();
-    if (gives_up_) stop_ = NoFeasibleDesign();
-    at_rest_ = -gradient_.sum().dot(direction_) <= kAtRest * violation;
-  }
-
-  // A probe is kept whatever its values: it measures the rows' scales, or gets the adjoint that a
-  // change of the merit needs.
-  void PlanProbe() {
-    const double length = merit_.restoring() ? kProbeLength : kNudgeLength;
-    is_probing_ = true;
-    if (direction_.cwiseProduct(domain_.FreeOf(kept_.x, -direction_)).isZero(0)) {
-      // Any way that the bounds allow.
-      direction_ = 1 - 2 * (kept_.x.array() >= domain_.upper().array()).cast<double>();
-      direction_ *= length;
-    }
-    radius_ = std::max(radius_, length);
-    direction_ *= std::max(1.0, length / MaxNorm(direction_));
-  }
-
-  Progress PlanDescent(const LbfgsMetric::Measures& measures) {
-    // The first is of the merit's gradient, a + share b, and of b; the second is of a and b.
-    const auto& [measured, residual] = measures;
-    const double share = BarrierShare();
-    const GradientPair pair{.aa = measured.aa - share * (2 * measured.ab - share * measured.bb),
-                            .ab = measured.ab - share * measured.bb,
-                            .bb = measured.bb};
-    crew_.Assign(multipliers_, share * weights_);
-    measure_.MoveTo(kept_.f, gradient_.slope(), curvature_);
-    const double decrement = metric_.empty() ? residual * radius_ : measured.aa;
-    const double gap = merit_.Gap(kept_.g);
-    optimality_ = measure_.Of(gap + decrement, residual);
-    patience_.Note(kept_.f, tolerance_ * measure_.objective_scale(), optimality_);
-    if (optimality_ <= tolerance_ && merit_.IsFeasible(kept_.g)) {
-      stop_ = Converged(optimality_, tolerance_);
-    }
-
+    infeasibility_ = 1;
+    const double share = Shares().of_b;
+    const PathPosition position = Assess(measured, is_rescaled);
     if (merit_.is_pure_barrier()) {
-      ChangeEta(NextEta(pair, decrement, gap));
-    } else {
-      // Once the gap is closed, only a miss of the soft rows is worth an update.
-      const bool is_closed = gap < 0.5 * tolerance_ * measure_.objective_scale();
-      const double at_stake = !is_closed                   ? gap
-                              : merit_.IsFeasible(kept_.g) ? 0
-                                                           : merit_.PenaltyCost(kept_.g);
-      at_rest_ = !merit_changed_ && decrement < kSettledShare * at_stake;
+      SetEta(NextEta(merit_.eta(), position));
+    } else if (due_ != Change::kRestart) {
+      const bool is_at_rest = continuity == Continuity::kSame &&
+                              position.decrement < barrier::kSettledShare * AtStake(position.gap);
+      due_ = is_at_rest ? Change::kAdvance : Change::kNone;
     }
-    metric_.Descend(gradient_.sum(), gradient_.b(), BarrierShare() - share, direction_);
-    if (BarrierShare() != share) gradient_.Reweigh(GradientShares());
-    if (metric_.empty() && !direction_.isZero(0)) direction_ *= radius_ / MaxNorm(direction_);
-    return {.centrality = pair.Centrality(),
-            .zeta = pair.ZetaFor(BarrierShare()),
+    // The zeta-direction, -H (a + eta b).
+    Vector& direction = line_.direction();
+    metric_.Descend(gradient_.sum(), gradient_.b(), Shares().of_b - share, direction);
+    if (Shares().of_b != share) gradient_.Reweigh(Shares());
+    if (metric_.empty() && !direction.isZero(0)) direction *= line_.radius() / MaxNorm(direction);
+    return {.centrality = position.gradients.Centrality(),
+            .zeta = position.gradients.ZetaFor(Shares().of_b),
             .optimality = optimality_};
   }
 
-  // The self-adapting zeta: the nearer the design is to the central path, the further along it the
-  // next step aims.
-  double NextEta(const GradientPair& pair, double decrement, double gap) const {
-    constexpr double kCentred = -0.95;
-    constexpr double kBoldestZeta = 0.8;
-    constexpr double kCautionPerSine = 0.3;
-    constexpr double kOutgrownGaps = 3;
-    const double eta = merit_.eta();
-    // The objective has outgrown the barrier, and the path crawls along the boundary.
-    if (hit_limit_ && decrement > kOutgrownGaps * gap) return 2 * eta;
-    // With the bounds holding nearly every variable, the angle between the gradients says nothing.
-    if (decrement * kept_.g.size() < kSettledShare * gap) return kDeepestCut * eta;
-    const double cosine = pair.Centrality().value_or(0);
-    if (cosine > kCentred || kept_count_ < hold_eta_until_) return eta;
-    const double zeta = kBoldestZeta + kCautionPerSine * std::sqrt(1 - cosine * cosine);
-    return std::clamp(pair.EtaFor(zeta), kDeepestCut * eta, eta);
+  PathPosition Assess(const LbfgsMetric::Measures& measures, bool is_rescaled) {
+    // The products are of the merit's gradient u = a + share b, and of b. Those of a = u - share b
+    // follow.
+    const auto& [of_u, residual] = measures;
+    const double share = Shares().of_b;
+    const PathPosition position{
+        .gradients = {.aa = of_u.aa - share * (2 * of_u.ab - share * of_u.bb),
+                      .ab = of_u.ab - share * of_u.bb,
+                      .bb = of_u.bb},
+        .decrement = metric_.empty() ? residual * line_.radius() : of_u.aa,
+        .gap = merit_.Gap(kept_.g),
+        .slope = measure_.slope_scale(),
+        .rows = kept_.g.size(),
+        .has_hit_limit = has_hit_limit_};
+    crew_.Assign(multipliers_, share * weights_);
+    evidence_ = {position.gap + position.decrement, residual};
+    if (IsReviewDue()) evidence_.relative_residual = scaling_.RelativeResidual(SensitivityState());
+    Measure(merit_.IsFeasible(kept_.g) && !is_rescaled);
+    patience_.Note(kept_.f, tolerance_ * measure_.objective_scale(), optimality_);
+    return position;
   }
 
-  void Propose(double length) {
-    stride_.Take(kept_.x, direction_, length, gradient_.sum(), trial_.x);
+  // What an update of the augmented Lagrangian could gain. Once the gap is closed, only a miss of
+  // the soft rows is worth one.
+  double AtStake(double gap) const {
+    if (gap >= barrier::kClosedGapShare * tolerance_ * measure_.objective_scale()) return gap;
+    return merit_.IsFeasible(kept_.g) ? 0 : merit_.PenaltyCost(kept_.g);
   }
 
-  // Proposes the first trial along a new direction. False if there is none.
-  bool Aim() {
-    const double size = crew_.MaxNormOf(direction_);
-    double length = std::min(1.0, radius_ / size);
-    if (domain_.max_move() < kInfinity) {
-      length = std::min(
-          length, domain_.max_move() / crew_.MaxNormOf(direction_.cwiseProduct(domain_.scale())));
+  void PlanRestoration() {
+    Vector& direction = line_.direction();
+    metric_.Descend(gradient_.sum(), gradient_.b(), 0, direction);
+    infeasibility_ = scaling_.is_given() ? 0 : scaling_.RelativeResidual(SensitivityState());
+    patience_.Note(std::log(Level()), barrier::kAtRest, kInfinity);
+    // Without a metric, Gauss-Newton along the gradient.
+    if (metric_.empty() && !direction.isZero(0)) direction *= 2 * Level() / Decrement();
+    if (is_at_start()) return PlanFirstProbe();
+    if (merit_.AreScalesStale(kept_.g)) {
+      due_ = Change::kRestart;
+    } else if (due_ == Change::kNone && IsRestorationAtRest() && merit_.can_narrow_margin()) {
+      due_ = Change::kAdvance;
     }
-    // The bounds may cut off the part of the step that descends.
-    for (; length * size > kShortestStep; length /= 2) {
-      Propose(length);
-      if (stride_.slope() < 0 || (is_probing_ && stride_.reach().scaled_step > 0)) return true;
+  }
+
+  double Decrement() { return -gradient_.sum().dot(line_.direction()); }
+
+  bool IsRestorationAtRest() {
+    return infeasibility_ < barrier::kAtRest && Decrement() <= barrier::kAtRest * Level();
+  }
+
+  bool IsRestorationOver() {
+    return merit_.restoring() && !is_at_start() && !merit_.can_narrow_margin() &&
+           IsViolationStationary() && IsRestorationAtRest();
+  }
+
+  // The first step of a restoration is kept whatever its values, since they show the rows' scales.
+  void PlanFirstProbe() {
+    Vector& direction = line_.direction();
+    is_probe_ = true;
+    if (direction.cwiseProduct(domain_.FreeOf(kept_.x, -direction)).isZero(0)) {
+      direction = domain_.Perturbation(kept_.x, kProbeLength, 1);
+    }
+    direction *= std::max(1.0, kProbeLength / MaxNorm(direction));
+  }
+
+  bool ProposeFirstTrial() { return line_.Begin(!is_probe_); }
+
+  // --- Recovery. Each remedy returns whether it has proposed a trial, or stopped the search.
+
+  // No step along the direction helps. `is_fresh` if none has been tried.
+  void Recover(bool is_fresh) {
+    if (!LowerEta(is_fresh) && !AdvanceInPlace()) RecoverOrStop();
+  }
+
+  // The search has stopped getting anywhere.
+  void RecoverOrStop() {
+    const bool is_feasible = merit_.IsFeasible(kept_.g);
+    patience_.Renew();
+    switch (merit_.phase()) {
+      case Merit::Phase::kRestoring:
+        if (RestartRestoration()) return;
+        break;
+      case Merit::Phase::kBarrier:
+      case Merit::Phase::kAugmented:
+        if (is_feasible ? ProbeForEvidence() : MeetLimitsAlone()) return;
+        break;
+      case Merit::Phase::kMeetingLimits:
+        break;
+    }
+    if (!merit_.IsViolationConfirmed(kept_.g)) infeasibility_ = 1;
+    stop_ = VerdictWhenStuck(is_feasible);
+  }
+
+  // The design may be the merit's very minimum, from which only a lower eta leads on.
+  bool LowerEta(bool is_fresh) {
+    for (bool is_worth_a_trial = is_fresh; merit_.is_pure_barrier(); is_worth_a_trial = true) {
+      const double eta = merit_.eta();
+      gradient_.FindFree(kept_.x);
+      Plan(Continuity::kSame, false);
+      const bool is_cut = merit_.eta() < eta;
+      if (stop_ || ((is_worth_a_trial || is_cut) && ProposeFirstTrial())) return true;
+      if (!is_cut) break;
     }
     return false;
   }
 
-  // Of the parabola through the merit's slope and its `change` over the rejected step.
-  double FractionToMinimum(double change) const {
-    constexpr double kLeast = 0.1;
-    constexpr double kMost = 0.5;
-    const double slope = stride_.slope();
-    return std::clamp(slope < 0 ? -slope / (2 * (change - slope)) : 0, kLeast, kMost);
+  // So it may be for the other merits, whose change needs another adjoint.
+  bool AdvanceInPlace() {
+    if (is_probe_ || !merit_.CanAdvance(kept_.g)) return false;
+    if (due_ == Change::kNone) due_ = Change::kAdvance;
+    return Nudge();
   }
 
-  // Half of the way to the first limit, by the secant through the two designs' rows.
-  double FractionToLimit() const {
-    constexpr double kLeast = 0.01;
-    double fraction = 1;
-    for (Index i = 0; i < kept_.g.size(); ++i) {
-      if (!merit_.is_in_barrier(i) || trial_.g[i] < 0) continue;
-      fraction = std::min(fraction, kept_.g[i] / (kept_.g[i] - trial_.g[i]));
-    }
-    return std::max(fraction / 2, kLeast);
+  // With inexact derivatives, each step along the equalities misses them anew.
+  bool MeetLimitsAlone() {
+    due_ = Change::kMeetLimits;
+    remark_ = "recovery: steps that only meet the limits";
+    return Nudge();
   }
 
-  void Backtrack(double fraction) {
-    constexpr double kNegligibleShare = 1e-9;
-    const double negligible = kNegligibleShare * tolerance_ * MeritScale();
-    has_backtracked_ = true;
-    Propose(fraction * stride_.length());
-    if (patience_.is_spent()) return GiveUp();
-    if (std::abs(stride_.slope()) <= negligible || stride_.reach().scaled_step < kShortestStep)
-      Recover();
+  bool Nudge() {
+    const double length = merit_.restoring() ? kProbeLength : barrier::kNudgeLength;
+    is_probe_ = true;
+    line_.direction() = domain_.Perturbation(kept_.x, length, 1);
+    line_.set_radius(std::max(line_.radius(), length));
+    return ProposeFirstTrial();
   }
 
-  // No step along the direction helps. Tries what else there is, and then stops.
-  void Recover() {
-    // The design may be the merit's very minimum, from which only a lower eta leads on.
-    for (bool was_cut = !has_backtracked_; merit_.is_pure_barrier();) {
-      const double eta = merit_.eta();
-      Replan();
-      const bool is_cut = merit_.eta() < eta;
-      if (stop_ || ((was_cut || is_cut) && Aim())) return;
-      if (!is_cut) break;
-      was_cut = true;
-    }
-    if (!metric_.empty()) {
-      metric_.Clear();
-      radius_ = std::min(radius_, kProbeLength);
-      Replan();
-      if (stop_ || Aim()) return;
-    }
-    if (!merit_.is_pure_barrier() && !is_probing_) {
-      at_rest_ = true;
-      direction_.setZero();
-      PlanProbe();
-      if (Aim()) return;
-    }
-    GiveUp();
+  // A violation that looks stationary is believed once it stays so under fresh scales.
+  bool RestartRestoration() {
+    const bool is_confirmed =
+        restarts_ > 0 && IsViolationStationary() && merit_.IsViolationConfirmed(kept_.g);
+    if (is_confirmed || restarts_ == barrier::kMostRestarts) return false;
+    ++restarts_;
+    due_ = Change::kRestart;
+    const bool has_trial = Probe();
+    remark_ = "restart: the constraints are weighed anew";
+    return has_trial;
   }
 
-  // Rounded values can lure eta down too early, and the path then jams against the boundary far
-  // from the optimum. A much larger eta frees it; that is repeated only while it pays.
-  bool Unjam() {
-    constexpr double kFarFromOptimal = 0.1;
-    constexpr double kFreshGap = 1e-2;
-    constexpr int kStepsToRecentre = 20;
-    const double gain = jammed_at_ - kept_.f;
-    if (!merit_.is_pure_barrier() || kept_count_ == 1 ||
-        gain < kFreshGap / 10 * measure_.objective_scale())
-      return false;
-    if (optimality_ < kFarFromOptimal) return false;
-    jammed_at_ = kept_.f;
-    hold_eta_until_ = kept_count_ + kStepsToRecentre;
-    merit_.set_eta(
-        std::max(merit_.eta(), merit_.EtaForGap(kept_.g, kFreshGap * measure_.objective_scale())));
-    gradient_.Reweigh(GradientShares());
-    patience_.Renew();
-    metric_.Clear();
-    radius_ = kProbeLength;
-    Replan();
-    return Aim();
+  bool ProbeForEvidence() {
+    return !IsOptimalToPrecision() && IsWorthAProbe() && probes() < restarts_ + kMostProbes &&
+           Probe();
   }
 
-  void GiveUp() {
-    if (!Unjam()) stop_ = Stuck();
+  bool Probe() {
+    line_.direction() = BeginProbe(kProbeLength);
+    line_.set_radius(kProbeLength);
+    return ProposeFirstTrial();
   }
 
-  Stop Stuck() const {
-    return merit_.IsFeasible(kept_.g) ? NoDescent(optimality_, tolerance_) : NoFeasibleDesign();
-  }
-
-  const Domain domain_;
   Merit merit_;
   LbfgsMetric metric_;
-  OptimalityMeasure measure_;
-  Patience patience_{kMostIdleTrials};
   MeritGradient gradient_;
-  // Scaled.
-  Vector direction_;
-  Stride stride_;
-  double radius_ = kFirstRadius;
+  LineSearch line_;
+  Patience patience_{barrier::kMostIdleTrials};
+  // The change of the merit's slope over a unit step.
   double curvature_ = 0;
-  double optimality_ = 1;
-  int64_t kept_count_ = 0;
   // Since the last kept design.
-  bool has_backtracked_ = false;
-  bool hit_limit_ = false;
-  bool is_hemmed_in_ = false;
-  // Between the last two kept designs, whose gradients then do not make a pair.
-  bool merit_changed_ = false;
-  // The merit is as good as minimized, and is to advance.
-  bool at_rest_ = false;
-  bool gives_up_ = false;
-  bool is_probing_ = false;
-  // The objective at the last Unjam(), and the kept design up to which its eta stays.
-  double jammed_at_ = kInfinity;
-  int64_t hold_eta_until_ = 0;
+  bool has_hit_limit_ = false;
+  int restarts_ = 0;
+
+  Change due_ = Change::kNone;
+  Continuity continuity_ = Continuity::kNew;
+  // From a change of the merit until the trial's derivatives are in, which may fail.
+  bool is_changing_ = false;
+  Merit merit_before_;
 
   // Scratch space.
   Vector product_;
+  Vector terms_;
 };
 
 }  // namespace
 
-std::unique_ptr<Search> MakeBarrierSearch(const StandardProblem& problem) {
+std::unique_ptr<ScaledSearch> MakeBarrierSearch(const StandardProblem& problem) {
   return std::make_unique<BarrierSearch>(problem);
 }
 

@@ -6,11 +6,11 @@
 
 #include <memory>
 
-#include "core/methods/search.h"
+#include "core/methods/parts/scaled_search.h"
 
 namespace zetaopt {
 
-std::unique_ptr<Search> MakeBarrierSearch(const StandardProblem& problem);
+std::unique_ptr<ScaledSearch> MakeBarrierSearch(const StandardProblem& problem);
 
 }  // namespace zetaopt
 

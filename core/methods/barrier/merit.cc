@@ -4,35 +4,59 @@
 #include <cmath>
 
 namespace zetaopt {
-namespace {
-
-// As scaled distances.
-constexpr double kFirstMargin = 2e-2;
-constexpr double kLeastMargin = 1e-10;
-constexpr double kRestoredEquality = 1e-2;
-
-}  // namespace
 
 Merit::Merit(const StandardProblem& problem)
     : inequalities_(problem.inequalities),
       feasibility_(problem),
-      margin_(kFirstMargin),
       scales_(Vector::Zero(problem.rows())),
       barrier_(*problem.crew) {}
 
-void Merit::Begin(const Vector& g) {
-  restoring_ = g.size() > inequalities_ || (g.array() >= 0).any();
-  if (restoring_) {
-    scales_ = g.cwiseAbs();
-  } else {
-    barrier_.Begin(-g);
-  }
+void Merit::Begin(const Vector& g, const Vector& before) {
+  if (!restoring() || !can_narrow_margin()) margin_ = barrier::kFirstMargin;
+  const bool is_inside = g.size() == inequalities_ && (g.array() < 0).all();
+  phase_ = is_inside ? Phase::kBarrier : Phase::kRestoring;
+  if (!is_inside) first_rows_ = before;
+  eta_ = 0;
+  soft_.clear();
+  last_soft_violation_ = kInfinity;
+  scales_ = g.cwiseAbs();
+  barrier_.Begin(-g);
 }
 
-bool Merit::LearnScales(const Vector& from, const Vector& to, const Stride& stride) {
+void Merit::MeetLimitsAlone(const Vector& g) {
+  phase_ = Phase::kMeetingLimits;
+  margin_ = std::max(barrier::kLeastMargin, barrier::kLastMarginShare * Distance(g));
+}
+
+bool Merit::CanAdvance(const Vector& g) const {
+  return phase_ == Phase::kAugmented || (restoring() && (can_narrow_margin() || HasNoRoom(g)));
+}
+
+double Merit::Distance(const Vector& g) const {
+  double sum = 0;
+  for (Index i = 0; i < g.size(); ++i)
+    sum += std::pow(feasibility_.Violation(g, i) / ScaleOf(i), 2);
+  return std::sqrt(sum);
+}
+
+bool Merit::IsHiddenByMargin(const Vector& g) const {
+  return inequalities_ > 0 && Distance(g) < barrier::kShareOfMargin * margin_;
+}
+
+bool Merit::AreScalesStale(const Vector& g) const {
+  return phase_ == Phase::kRestoring && IsHiddenByMargin(g) && !HasNoRoom(g) &&
+         Distance(g) < barrier::kStaleShare * Distance(first_rows_);
+}
+
+bool Merit::IsViolationConfirmed(const Vector& g) const {
+  return phase_ == Phase::kRestoring && !IsHiddenByMargin(g) &&
+         Distance(g) > barrier::kConfirmingShare * Distance(first_rows_);
+}
+
+bool Merit::LearnScales(const Vector& from, const Vector& to, const LineSearch& line) {
   bool changed = false;
-  if (!restoring_) {
-    barrier_.Observe(from, to, stride.reach().scaled_step);
+  if (!restoring()) {
+    barrier_.Observe(from, to, line.reach().scaled_step);
     changed = barrier_.is_outgrown();
   }
   if (changed) {
@@ -41,14 +65,12 @@ bool Merit::LearnScales(const Vector& from, const Vector& to, const Stride& stri
     eta_ = gap / barrier_.Mass(to);
   }
   if (is_pure_barrier()) return changed;
-  const double length = stride.step().norm();
+  const double length = line.step().norm();
   for (Index i = 0; i < scales_.size(); ++i) {
-    // A change costs the metric a pair, so small ones are not made.
-    constexpr double kWorthwhile = 3;
     const double secant = std::abs(to[i] - from[i]) / length;
-    if (secant <= kWorthwhile * scales_[i]) continue;
+    if (secant <= barrier::kRowScaleSlack * scales_[i]) continue;
     scales_[i] = secant;
-    changed |= restoring_ ? Shortfall(to, i) != 0 || Shortfall(from, i) != 0 : !barrier_.covers(i);
+    changed |= restoring() ? Shortfall(to, i) != 0 || Shortfall(from, i) != 0 : !barrier_.covers(i);
   }
   return changed;
 }
@@ -57,29 +79,28 @@ bool Merit::IsFeasible(const Vector& g) const {
   return feasibility_.Holds(g, scales_, !soft_.empty() && soft_[0] < inequalities_);
 }
 
-bool Merit::IsBarelyFeasible(const Vector& g) const { return feasibility_.Holds(g, scales_, true); }
+bool Merit::HasNoRoom(const Vector& g) const {
+  return phase_ == Phase::kRestoring && feasibility_.Holds(g, scales_, true);
+}
 
 bool Merit::IsRestored(const Vector& g) const {
+  if (phase_ != Phase::kRestoring) return false;
   for (Index i = 0; i < g.size(); ++i) {
     // A row that stays at exactly zero needs no room.
-    const bool restored = i < inequalities_ ? g[i] < 0 || (g[i] == 0 && scales_[i] == 0)
-                                            : std::abs(g[i]) <= kRestoredEquality * scales_[i];
+    const bool restored = i < inequalities_
+                              ? g[i] < 0 || (g[i] == 0 && scales_[i] == 0)
+                              : std::abs(g[i]) <= barrier::kRestoredEquality * scales_[i];
     if (!restored) return false;
   }
   return true;
 }
 
-bool Merit::NarrowMargin() {
-  constexpr double kNarrowing = 0.03;
-  margin_ *= kNarrowing;
-  return inequalities_ > 0 && margin_ >= kLeastMargin;
-}
+void Merit::NarrowMargin() { margin_ *= inequalities_ > 0 ? barrier::kMarginNarrowing : 0; }
 
 void Merit::StartOptimizing(const Vector& g, double slope) {
   // With this penalty the objective pulls a soft row off by about kRestoredEquality.
-  penalty_ = (slope > 0 ? slope : 1) / kRestoredEquality;
+  penalty_ = (slope > 0 ? slope : 1) / barrier::kRestoredEquality;
   const bool has_room = IsRestored(g);
-  restoring_ = false;
   Vector slacks = -g;
   for (Index i = 0; i < g.size(); ++i) {
     if (i < inequalities_ && slacks[i] > (has_room ? 0 : feasibility_.Tolerance(scales_[i])))
@@ -88,6 +109,7 @@ void Merit::StartOptimizing(const Vector& g, double slope) {
     slacks[i] = 0;
   }
   barrier_.Begin(slacks);
+  phase_ = soft_.empty() ? Phase::kBarrier : Phase::kAugmented;
   if (!soft_.empty()) soft_multipliers_.setZero(g.size());
 }
 
@@ -95,6 +117,7 @@ double Merit::Shortfall(const Vector& g, Index i) const {
   return i < inequalities_ ? std::max(0.0, g[i] / ScaleOf(i) + margin_) : g[i] / ScaleOf(i);
 }
 
+// mu + rho h / sigma^2, the slope of a soft row's term.
 double Merit::SoftWeight(const Vector& g, Index i) const {
   const double weight = soft_multipliers_[i] + penalty_ * (g[i] / ScaleOf(i)) / ScaleOf(i);
   return i < inequalities_ ? std::max(weight, 0.0) : weight;
@@ -113,19 +136,26 @@ double Merit::PenaltyCost(const Vector& g) const {
 }
 
 void Merit::UpdateMultipliers(const Vector& g) {
-  constexpr double kExpectedFall = 0.3;
-  constexpr double kPenaltyGrowth = 4;
   double violation = 0;
   for (const Index i : soft_) {
     violation = std::max(violation, feasibility_.Violation(g, i) / ScaleOf(i));
     soft_multipliers_[i] = SoftWeight(g, i);
   }
-  if (violation > kExpectedFall * last_soft_violation_ && !IsFeasible(g))
-    penalty_ *= kPenaltyGrowth;
+  if (violation > barrier::kExpectedFall * last_soft_violation_ && !IsFeasible(g))
+    penalty_ *= barrier::kPenaltyGrowth;
   last_soft_violation_ = violation;
 }
 
-bool Merit::Admits(const Vector& g) const { return restoring_ || barrier_.Admits(g); }
+bool Merit::Admits(const Vector& g) const { return restoring() || barrier_.Admits(g); }
+
+double Merit::FractionToLimit(const Vector& from, const Vector& to) const {
+  double fraction = 1;
+  for (Index i = 0; i < from.size(); ++i) {
+    if (barrier_.covers(i) && to[i] >= 0)
+      fraction = std::min(fraction, from[i] / (from[i] - to[i]));
+  }
+  return std::max(fraction / 2, kDeepestBacktrack);
+}
 
 double Merit::EtaForGap(const Vector& g, double gap) const {
   return gap / std::max(1.0, barrier_.Mass(g));
@@ -138,7 +168,7 @@ double Merit::SquaredViolation(const Vector& g) const {
 }
 
 double Merit::Change(const Point& from, const Point& to) const {
-  if (restoring_) return SquaredViolation(to.g) - SquaredViolation(from.g);
+  if (restoring()) return SquaredViolation(to.g) - SquaredViolation(from.g);
   double change = to.f - from.f + eta_ * barrier_.Change(from.g, to.g);
   for (const Index i : soft_) {
     const double before = SoftWeight(from.g, i) * ScaleOf(i);
@@ -150,7 +180,7 @@ double Merit::Change(const Point& from, const Point& to) const {
 }
 
 void Merit::Weights(const Vector& g, Vector& weights) const {
-  if (restoring_) {
+  if (restoring()) {
     weights.resize(g.size());
     for (Index i = 0; i < g.size(); ++i) weights[i] = Shortfall(g, i) / ScaleOf(i);
     return;
@@ -162,7 +192,7 @@ void Merit::Weights(const Vector& g, Vector& weights) const {
 }
 
 void Merit::Transfer(Archive& archive) {
-  archive(restoring_, margin_, scales_, eta_, barrier_, soft_, soft_multipliers_, penalty_,
+  archive(phase_, margin_, first_rows_, scales_, eta_, barrier_, soft_, soft_multipliers_, penalty_,
           last_soft_violation_);
 }
 

@@ -13,7 +13,7 @@
 
 #include <vector>
 
-#include "core/methods/barrier/stride.h"
+#include "core/methods/barrier/line_search.h"
 #include "core/methods/parts/feasibility.h"
 #include "core/methods/parts/root_barrier.h"
 #include "core/methods/parts/search_base.h"
@@ -22,26 +22,50 @@ namespace zetaopt {
 
 class Merit {
  public:
+  enum class Phase {
+    kRestoring,      // The squared violation, until the barrier can take over.
+    kBarrier,        // f + eta Phi. The weights' product is b, and eta may change at any time.
+    kAugmented,      // With soft rows. The weights include eta.
+    kMeetingLimits,  // The squared violation again, until a design is feasible.
+  };
+
   explicit Merit(const StandardProblem& problem);
 
-  // Chooses the first phase from the start's rows.
-  void Begin(const Vector& g);
-  // Learns the rows' scales from a step. Returns whether the function changed.
-  bool LearnScales(const Vector& from, const Vector& to, const Stride& stride);
+  Phase phase() const { return phase_; }
+  bool restoring() const { return phase_ == Phase::kRestoring || phase_ == Phase::kMeetingLimits; }
+  bool is_pure_barrier() const { return phase_ == Phase::kBarrier; }
 
-  bool restoring() const { return restoring_; }
-  bool IsFeasible(const Vector& g) const;
-  // Whether restoration has done enough.
-  bool IsRestored(const Vector& g) const;
-  // For a restoration that has come to rest: aims closer to the limits. False if it cannot.
-  bool NarrowMargin();
-  // Whether every row is within the tolerance of a row without room.
-  bool IsBarelyFeasible(const Vector& g) const;
-  // Ends restoration, at a design where the objective's gradient has this 2-norm.
+  // Starts anew, in the phase that the rows `g` call for. A restoration's progress is counted from
+  // the rows `before`.
+  void Begin(const Vector& g, const Vector& before);
+  // Ends kRestoring, at a design where the objective's gradient has this 2-norm.
   void StartOptimizing(const Vector& g, double slope);
+  void MeetLimitsAlone(const Vector& g);
+  // Whether a merit that has been minimized has a successor with other weights.
+  bool CanAdvance(const Vector& g) const;
 
-  // If so, the weights' product is b, and eta may change at any time. If not, they include eta.
-  bool is_pure_barrier() const { return !restoring_ && soft_.empty(); }
+  // Each row's sigma.
+  const Vector& scales() const { return scales_; }
+  // Learns them from the step to a trial. Returns whether the function changed.
+  bool LearnScales(const Vector& from, const Vector& to, const LineSearch& line);
+  bool IsFeasible(const Vector& g) const;
+
+  // These four are false outside kRestoring.
+  // Whether the restoration has done enough.
+  bool IsRestored(const Vector& g) const;
+  // Whether every row is within the tolerance of a row without room.
+  bool HasNoRoom(const Vector& g) const;
+  // Whether the violation has fallen so far that the margins hide what is left.
+  bool AreScalesStale(const Vector& g) const;
+  // Whether it stands clear of the margins, and has hardly fallen since Begin().
+  bool IsViolationConfirmed(const Vector& g) const;
+
+  // For a restoration that has come to rest: aims closer to the limits.
+  void NarrowMargin();
+  bool can_narrow_margin() const { return margin_ >= barrier::kLeastMargin; }
+
+  // Phi / 2.
+  double BarrierMass(const Vector& g) const { return barrier_.Mass(g); }
   double eta() const { return eta_; }
   void set_eta(double eta) { eta_ = eta; }
   // How far f would be above the optimum if `g` were at the merit's minimum.
@@ -53,9 +77,10 @@ class Merit {
   // The first-order update of the soft rows' multipliers, for use at the merit's minimum.
   void UpdateMultipliers(const Vector& g);
 
-  bool is_in_barrier(Index i) const { return barrier_.covers(i); }
   // Whether the barrier is defined there.
   bool Admits(const Vector& g) const;
+  // For rows `to` that are not admitted: half of the way to the first limit, by their secant.
+  double FractionToLimit(const Vector& from, const Vector& to) const;
   // The merit at `to` less that at `from`; both must be admitted.
   double Change(const Point& from, const Point& to) const;
   // The restoration's function.
@@ -69,12 +94,17 @@ class Merit {
   double Shortfall(const Vector& g, Index i) const;
   // The updated multiplier of a soft row.
   double SoftWeight(const Vector& g, Index i) const;
+  // The 2-norm of the violations over their scales.
+  double Distance(const Vector& g) const;
+  bool IsHiddenByMargin(const Vector& g) const;
   double ScaleOf(Index i) const { return scales_[i] > 0 ? scales_[i] : 1; }
 
-  const Index inequalities_;
-  const Feasibility feasibility_;
-  bool restoring_ = false;
-  double margin_;
+  Index inequalities_;
+  Feasibility feasibility_;
+  Phase phase_ = Phase::kBarrier;
+  double margin_ = barrier::kFirstMargin;
+  // See Begin().
+  Vector first_rows_;
   Vector scales_;
   double eta_ = 0;
   RootBarrier barrier_;

@@ -65,6 +65,11 @@ void MeritGradient::Reweigh(Shares shares) {
   crew_.Assign(sum_, shares.of_a * a_ + shares.of_b * b_);
 }
 
+void MeritGradient::Rescale(const Vector& factors) {
+  for (Vector* gradient : {&a_, &b_, &sum_}) gradient->array() *= factors.array();
+  slope_ = a_.lpNorm<1>();
+}
+
 void MeritGradient::FindFree(const Vector& design) {
   crew_.ForEach(sum_.size(), [&](Block block) { domain_.FindFree(block, design, sum_, free_); });
 }

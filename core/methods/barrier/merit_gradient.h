@@ -32,6 +32,8 @@ class MeritGradient {
                 const Vector* step);
   // Leaves free() as it is.
   void Reweigh(Shares shares);
+  // For a change of each scale by its factor.
+  void Rescale(const Vector& factors);
   void FindFree(const Vector& design);
 
   const Vector& a() const { return a_; }

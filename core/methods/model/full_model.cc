@@ -1,23 +1,35 @@
 // A model with a full Hessian for each response.
 
+#include <Eigen/Eigenvalues>
 #include <cmath>
 #include <vector>
 
-#include "core/methods/model/convexify.h"
+#include "core/methods/model/constants.h"
 #include "core/methods/model/local_model.h"
 #include "core/methods/model/secant_hessian.h"
 
 namespace zetaopt {
 namespace {
 
+// With the eigenvalues e of `matrix`, the one that has the eigenvalues max(e, -0.1 e).
+Hessian MadePositive(const Matrix& matrix) {
+  const double size = MaxNorm(matrix);
+  if (size == 0) return {.diagonal = Vector::Zero(matrix.rows())};
+  const Eigen::SelfAdjointEigenSolver<Matrix> system(matrix);
+  const Vector& values = system.eigenvalues();
+  return {
+      Vector::Zero(values.size()), system.eigenvectors(),
+      values.cwiseMax(-sqp::kShareOfNegative * values).cwiseMax(sqp::kLeastCurvatureShare * size)};
+}
+
+// Response i is  value + slope'd + d'H_i d / 2 + bend_i (u'd)^2 / 2,  where the last term makes it
+// pass through a rejected trial at the step s, with u = s / s's.
 class FullModel final : public LocalModel {
  public:
   FullModel(Index variables, Index rows) : variables_(variables), rows_(rows) { Forget(); }
 
   void Forget() override {
     hessians_.assign(rows_ + 1, {});
-    unexplored_.setIdentity(variables_, variables_);
-    last_step_.setZero(variables_);
     bend_direction_.setZero(variables_);
     bends_.setZero(rows_ + 1);
   }
@@ -43,7 +55,7 @@ class FullModel final : public LocalModel {
     return {slopes().gradient + Times(rows_, d), jacobian.sparseView(0, 0)};
   }
 
-  Hessian ConvexHessian(const Weighting& weighting, const SparseRows& held) const override {
+  Hessian ConvexHessian(const Weighting& weighting) const override {
     const double bend =
         weighting.rows.dot(bends_.head(rows_)) + weighting.objective * bends_[rows_];
     Matrix sum = Vector(bend * bend_direction_) * bend_direction_.transpose();
@@ -51,17 +63,14 @@ class FullModel final : public LocalModel {
       if (hessians_[i].matrix().size() == 0) continue;
       sum += (i == rows_ ? weighting.objective : weighting.rows[i]) * hessians_[i].matrix();
     }
-    // Directions that no step has tried are taken to curve a little like the last one that was.
-    constexpr double kLikeness = 0.3;
-    sum += kLikeness * std::abs(last_step_.dot(sum * last_step_)) * unexplored_;
-    return Convexified(sum, held);
+    return MadePositive(sum);
   }
 
-  int passes() const override { return 10; }
+  int passes() const override { return sqp::kFullModelPasses; }
 
   void Transfer(Archive& archive) override {
     LocalModel::Transfer(archive);
-    archive(hessians_, unexplored_, last_step_, bends_, bend_direction_);
+    archive(hessians_, bends_, bend_direction_);
   }
 
  private:
@@ -84,22 +93,17 @@ class FullModel final : public LocalModel {
       if (before.isZero(0) || after.isZero(0)) continue;
       hessians_[i].Learn(step, before, after, values.g[i] - this->values().g[i]);
     }
-    constexpr double kLeastNewShare = 1e-4;
-    last_step_ = step.normalized();
-    const Vector fresh = unexplored_ * last_step_;
-    if (const double share = fresh.dot(last_step_); share > kLeastNewShare) {
-      unexplored_.noalias() -= Vector(fresh / share) * fresh.transpose();
-    }
+  }
+
+  void RescaleCurvature(const Vector& factors) override {
+    for (SecantHessian& hessian : hessians_) hessian.Rescale(factors);
+    bends_.setZero();
   }
 
   const Index variables_;
   const Index rows_;
   // Of the rows, and then of the objective.
   std::vector<SecantHessian> hessians_;
-  // Projects on the directions that no step has had a part in.
-  Matrix unexplored_;
-  // Of unit length.
-  Vector last_step_;
   // From Interpolate(): each response's further curvature along one direction.
   Vector bends_;
   Vector bend_direction_;

@@ -7,24 +7,20 @@
 #include <cmath>
 #include <vector>
 
+#include "core/methods/model/constants.h"
 #include "core/methods/model/local_model.h"
 
 namespace zetaopt {
 namespace {
 
-constexpr size_t kMostPairs = 20;
-
-// The subproblem's work grows with the variables times the square of this.
 size_t PairsFor(Index variables) {
-  constexpr size_t kLeastPairs = 3;
-  constexpr Index kMostPairsTimesVariables = 200'000;
-  return std::clamp<size_t>(kMostPairsTimesVariables / variables, kLeastPairs, kMostPairs);
+  return std::clamp<size_t>(sqp::kMostPairsTimesVariables / variables, sqp::kLeastPairs,
+                            sqp::kMostPairs);
 }
 
 // Whether a step and its change of gradient clearly show positive curvature.
 bool AreAligned(const Vector& s, const Vector& y) {
-  constexpr double kLeastCosine = 0.1;
-  return s.dot(y) > kLeastCosine * s.norm() * y.norm();
+  return s.dot(y) > sqp::kClearCosine * s.norm() * y.norm();
 }
 
 class LimitedModel final : public LocalModel {
@@ -63,7 +59,7 @@ class LimitedModel final : public LocalModel {
     return moved;
   }
 
-  Hessian ConvexHessian(const Weighting& weighting, const SparseRows& /*held*/) const override {
+  Hessian ConvexHessian(const Weighting& weighting) const override {
     const Vector from_rows = RowsDiagonal(slopes().jacobian, weighting.rows);
     if (weighting.objective == 0) return {.diagonal = from_rows.cwiseMax(0)};
     Hessian hessian = lagrangian_;
@@ -71,7 +67,7 @@ class LimitedModel final : public LocalModel {
     return hessian;
   }
 
-  int passes() const override { return 4; }
+  int passes() const override { return sqp::kLimitedModelPasses; }
 
   void Transfer(Archive& archive) override {
     LocalModel::Transfer(archive);
@@ -124,17 +120,28 @@ class LimitedModel final : public LocalModel {
       if (old.row(i).nonZeros() == 0 || slopes.jacobian.row(i).nonZeros() == 0) weights[i] = 0;
       if (reach[i] == 0 || slopes.jacobian.row(i).nonZeros() == 0) continue;
       // The curvature at the step's end, by the cubic through both values and slopes.
-      constexpr double kDeepestCut = 0.9;
       const double mean = after[i] - before[i];
       const double cubic = 3 * (before[i] + after[i]) - 6 * (values.g[i] - this->values().g[i]);
       curvatures_[i] =
-          (mean + std::clamp(cubic, -kDeepestCut * std::abs(mean), std::abs(mean))) / reach[i];
+          (mean + std::clamp(cubic, -sqp::kDeepestCubicCut * std::abs(mean), std::abs(mean))) /
+          reach[i];
     }
     if (pairs_.size() == PairsFor(variables_)) pairs_.erase(pairs_.begin());
     pairs_.push_back({step, slopes.gradient - this->slopes().gradient +
                                 slopes.jacobian.transpose() * weights - old.transpose() * weights});
     from_rows_ = RowsDiagonal(slopes.jacobian, multipliers);
     BuildLagrangian();
+  }
+
+  // A row's curvature is one number for all its variables, and must be learnt anew.
+  void RescaleCurvature(const Vector& factors) override {
+    for (auto& [step, change] : pairs_) {
+      step.array() /= factors.array();
+      change.array() *= factors.array();
+    }
+    curvatures_.setZero();
+    from_rows_.setZero();
+    if (!pairs_.empty()) BuildLagrangian();
   }
 
   // The diagonal that the pairs then correct.
@@ -144,26 +151,25 @@ class LimitedModel final : public LocalModel {
     const Vector rest = y - from_rows.cwiseProduct(s);
     // The geometric mean of the two usual estimates, s'y / s's and y'y / s'y.
     const double own = AreAligned(s, rest) ? rest.norm() / s.norm() : s.dot(rest) / s.squaredNorm();
-    constexpr double kLeastShare = 1e-4;
-    return from_rows.array() + std::max(own, kLeastShare * y.norm() / s.norm());
+    return from_rows.array() + std::max(own, sqp::kLeastDiagonalShare * y.norm() / s.norm());
   }
 
+  // BFGS for each pair in turn:  B += y y' / s'y - (Bs)(Bs)' / s'Bs.
   void BuildLagrangian() {
     lagrangian_ = {.diagonal = InitialDiagonal(), .factors = Matrix(variables_, 0)};
     for (const auto& [s, change] : pairs_) {
       const Vector bs = lagrangian_ * s;
       const double sbs = s.dot(bs);
       if (!(sbs > 0)) continue;
-      // Powell's damping keeps the update positive definite.
-      constexpr double kLeastShare = 0.2;
       const double sy = s.dot(change);
       // Where pairs are dear, one that tells little new is left out.
-      constexpr double kLeastNews = 0.1;
-      if (PairsFor(variables_) < kMostPairs && (change - bs).norm() < kLeastNews * change.norm())
+      if (PairsFor(variables_) < sqp::kMostPairs &&
+          (change - bs).norm() < sqp::kLeastNews * change.norm())
         continue;
-      const double trust = sy >= kLeastShare * sbs || AreAligned(s, change)
+      // Powell's damping moves y towards Bs, until the update is positive definite.
+      const double trust = sy >= sqp::kDampingThreshold * sbs || AreAligned(s, change)
                                ? 1
-                               : (1 - kLeastShare) * sbs / (sbs - sy);
+                               : (1 - sqp::kDampingThreshold) * sbs / (sbs - sy);
       const Vector y = trust * change + (1 - trust) * bs;
       const Index rank = lagrangian_.weights.size();
       lagrangian_.factors.conservativeResize(Eigen::NoChange, rank + 2);

@@ -47,21 +47,27 @@ class LocalModel {
 
   // Bends the model through the values of a rejected trial, until it next moves.
   virtual void Interpolate(const Vector& step, const Responses& values) = 0;
+  // Keeps what it has learnt through a change of each scale by its factor.
+  void Rescale(const Vector& factors) {
+    slopes_.gradient.array() *= factors.array();
+    slopes_.jacobian = slopes_.jacobian * factors.asDiagonal();
+    RescaleCurvature(factors);
+  }
   // Drops all that it has learnt of curvature.
   virtual void Forget() = 0;
 
   // The change of the objective, and the rows themselves.
   virtual Responses ValuesAt(const Vector& d) const = 0;
   virtual Slopes SlopesAt(const Vector& d) const = 0;
-  // A positive semidefinite stand-in for the Lagrangian's Hessian. It is truest along the steps
-  // that keep the rows of `held`, the normals of the active constraints and bounds, at zero.
-  virtual Hessian ConvexHessian(const Weighting& weighting, const SparseRows& held) const = 0;
+  // A positive semidefinite stand-in for the Lagrangian's Hessian.
+  virtual Hessian ConvexHessian(const Weighting& weighting) const = 0;
   // How many convex subproblems a step is worth.
   virtual int passes() const = 0;
 
   virtual void Transfer(Archive& archive) { archive(values_, slopes_); }
 
  private:
+  virtual void RescaleCurvature(const Vector& factors) = 0;
   // Called before the model moves.
   virtual void Learn(const Vector& step, const Responses& values, const Slopes& slopes,
                      const Vector& multipliers) = 0;

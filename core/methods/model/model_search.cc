@@ -2,25 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "core/methods/model/assessment.h"
-#include "core/methods/model/pricing.h"
+#include "core/methods/model/row_measure.h"
 #include "core/methods/model/secant_hessian.h"
 #include "core/methods/model/step_planner.h"
-#include "core/methods/parts/feasibility.h"
 #include "core/methods/parts/patience.h"
-#include "core/methods/parts/search_base.h"
-#include "core/methods/parts/stops.h"
 
 namespace zetaopt {
 namespace {
 
 // How many responses of so many variables may each have a full Hessian.
 Index MostFullHessians(Index variables) {
-  constexpr Index kMostVariables = 100;
-  constexpr Index kMostEntries = 1'000'000;
-  return variables <= kMostVariables ? kMostEntries / std::max<Index>(1, variables * variables) : 0;
+  if (variables > sqp::kMostVariablesForFullModel) return 0;
+  return sqp::kMostHessianEntries / std::max<Index>(1, variables * variables);
 }
 
 std::unique_ptr<LocalModel> ModelFor(const StandardProblem& problem) {
@@ -29,150 +24,139 @@ std::unique_ptr<LocalModel> ModelFor(const StandardProblem& problem) {
   return (is_small ? MakeFullModel : MakeLimitedModel)(n, problem.rows());
 }
 
-class ModelSearch final : public SearchBase {
+// The phase is the plan's: it either minimizes the objective within the limits, or restores
+// feasibility.
+class ModelSearch final : public ScaledSearch {
  public:
   explicit ModelSearch(const StandardProblem& problem)
-      : SearchBase(problem),
+      : ScaledSearch(problem),
         interruption_(*problem.interruption),
-        domain_(problem),
-        feasibility_(problem),
         model_(ModelFor(problem)),
-        shortfall_{problem.inequalities, Vector::Zero(problem.rows()),
-                   Vector::Ones(problem.rows())},
-        row_scales_(Vector::Zero(problem.rows())),
-        doubt_(Vector::Zero(problem.rows())),
-        pricing_(problem.rows()) {
+        rows_(problem),
+        model_error_(Vector::Zero(problem.rows())) {
     multipliers_.setZero(problem.rows());
     weights_.setOnes(problem.rows());
   }
 
+  const Vector& gradient() const override { return model_->slopes().gradient; }
+  const Vector& row_scales() const override { return rows_.scales(); }
+
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
-    if (!has_kept_) return MakeVerdict(IsFeasible(trial_.g));
+    if (!has_kept_) return MakeVerdict(rows_.IsFeasible(trial_.g));
     const Vector step = domain_.StepBetween(kept_.x, trial_.x);
-    GuessUnknownScales(step);
-    const bool feasible = IsFeasible(trial_.g);
-    if (is_kick_) return MakeVerdict(feasible);
+    rows_.GuessUnknownScales(kept_.g, trial_.g, step);
+    const bool feasible = rows_.IsFeasible(trial_.g);
+    if (is_probe_) return MakeVerdict(feasible);
 
     patience_.CountTrial();
     const Responses predicted = model_->ValuesAt(step);
     const double expected = GainAt(predicted);
     const double gained = GainAt({trial_.f - kept_.f, trial_.g});
     const double ratio = GainRatio(gained, expected);
-    LearnDoubt(trial_.g - predicted.g, step);
-    if (IsWorthKeeping(step, gained, ratio)) {
+    LearnModelError(trial_.g - predicted.g, step);
+    if (IsWorthKeeping(gained, ratio)) {
       region_.AfterKept(ratio, MaxNorm(step));
-      may_rise_ = ratio > 0;
-      is_hemmed_in_ = IsHemmedIn(gained / PenaltyScale());
+      may_give_back_ = ratio > 0;
+      NoteGain(gained / PenaltyScale());
       return MakeVerdict(feasible);
     }
     Verdict verdict =
         MakeVerdict(feasible, feasible ? "it is no better" : "it violates a constraint");
-    region_.AfterRejected(ratio, MaxNorm(step));
-    if (!TrustRegion::IsWild(ratio)) model_->Interpolate(step, {trial_.f, trial_.g});
-    if (plan_.restores) serves_objective_ = false;
-    if (kept_count_ == 1 && IsStartOptimal(step)) return verdict;
-    const bool is_exhausted = expected <= Negligible() || region_.radius() < kShortestStep;
-    if (is_exhausted || !Replan()) Recover();
+    Reject(step, ratio);
+    if (expected <= NegligibleGain() || region_.radius() < kShortestStep || !PlanTrial()) Recover();
     return verdict;
   }
 
   Progress TakeDerivatives(const Gradients& gradients) override {
-    MoveModel(gradients);
-    UpdateScales();
-    UpdateMargins();
-    const bool has_trial = Replan();
-    Progress progress =
-        plan_.restores ? Progress() : AssessDesign(*model_, domain_, kept_.x, plan_, measure_);
-    optimality_ = progress.optimality.value_or(optimality_);
-    const bool is_optimal = !plan_.restores && optimality_ <= tolerance_;
-    // The margins would have brought the design inside by now, were there room.
-    if (is_optimal && feasibility_.Holds(kept_.g, row_scales_, true)) ++near_misses_;
-    progress.feasible = IsFeasible(kept_.g);
-    if (plan_.restores) {
-      patience_.Note(std::log(shortfall_.SizeAt(kept_.g)), kLeastRestoration, kInfinity);
-    } else {
-      patience_.Note(kept_.f, tolerance_ * measure_.objective_scale(), optimality_);
+    const Slopes before = model_->slopes();
+    const bool was_restoring = plan_.restores;
+    Secant secant = MoveModel(gradients);
+    if (is_at_start() && scaling_.Begin(kept_.x, Steepness(*model_, domain_.Scaled(kept_.x)))) {
+      AdoptScales(secant);
     }
-    if (is_optimal && progress.feasible) {
-      stop_ = Converged(optimality_, tolerance_);
-    } else if (is_hemmed_in_) {
+    UpdateRows();
+    if (goal_ == Goal::kLimitsAlone && rows_.IsFeasible(kept_.g)) goal_ = Goal::kObjective;
+    bool has_trial = PlanTrial();
+
+    if (plan_.restores != was_restoring) scaling_.Forget();
+    const bool is_rescaled = !is_at_start() && LearnScales(before, secant);
+    if (is_rescaled) has_trial = PlanTrial();
+
+    const Progress progress = Assess(is_rescaled);
+    if (stop_) return progress;
+    if (is_hemmed_in()) {
       stop_ = FailsNearby();
-    } else if (domain_.IsRunaway(kept_.x)) {
+    } else if (domain_.IsRunaway(MaxNorm(kept_.x))) {
       stop_ = Unbounded();
-    } else if (!has_trial || patience_.is_spent() || IsRestorationStuck()) {
+    } else if (!has_trial || patience_.is_spent() || IsRestorationAtRest()) {
       Recover();
     }
     return progress;
   }
 
   void Shorten(double fraction) override {
-    constexpr double kShortestAfterFailures = 1e-9;
     plan_.step = fraction * domain_.StepBetween(kept_.x, trial_.x);
     region_.set_radius(MaxNorm(plan_.step));
-    if (!Propose() || region_.radius() < kShortestAfterFailures) stop_ = FailsNearby();
+    if (!Propose() || region_.radius() < kShortestStep) stop_ = FailsNearby();
   }
 
   void Transfer(Archive& archive) override {
-    SearchBase::Transfer(archive);
+    ScaledSearch::Transfer(archive);
     if (archive.has_curvature()) archive(*model_);
-    archive(region_, shortfall_, measure_, patience_, row_scales_, doubt_, pricing_, plan_,
-            previous_, optimality_, forgot_at_, start_curvature_, kept_count_, near_misses_, kicks_,
-            is_kick_, may_rise_, is_hemmed_in_, serves_objective_);
+    archive(region_, rows_, patience_, model_error_, goal_, plan_, penalty_, previous_,
+            may_give_back_, dropped_at_, restorations_);
   }
 
  private:
-  static constexpr double kShortestStep = 1e-14;
-  // The relative fall of the violation that counts as progress.
-  static constexpr double kLeastRestoration = 1e-5;
-  static constexpr int kMostIdleTrials = 12;
+  // The step that led to the kept design, and the change of the objective's gradient along it.
+  // Both are empty at the start.
+  struct Secant {
+    Vector step;
+    Vector change;
+  };
 
-  bool IsFeasible(const Vector& g) const {
-    constexpr int kMostNearMisses = 2;
-    return feasibility_.Holds(g, row_scales_, near_misses_ > kMostNearMisses);
-  }
+  // --- Judging a trial
 
-  double GainAt(const Responses& at) const {
-    return pricing_.penalty().Gain(kept_.g, at, shortfall_);
-  }
+  double GainAt(const Responses& at) const { return penalty_.Gain(kept_.g, at, rows_.shortfall()); }
 
   // Near 1 if both gains are lost in the objective's rounding.
   double GainRatio(double gained, double expected) const {
-    constexpr double kRoundingUlps = 10;
-    const double rounding =
-        pricing_.penalty().objective * kRoundingUlps * kEpsilon * std::abs(kept_.f);
+    const double rounding = penalty_.objective * kRoundingUlps * kEpsilon * std::abs(kept_.f);
     return (gained + rounding) / (std::max(expected, 0.0) + rounding);
   }
 
-  double PenaltyScale() const {
-    return plan_.restores ? shortfall_.SizeAt(kept_.g) : measure_.objective_scale();
+  double Violation() const { return rows_.shortfall().SizeAt(kept_.g); }
+  double PenaltyScale() const { return plan_.restores ? Violation() : measure_.objective_scale(); }
+
+  double NegligibleGain() const {
+    const bool is_settled = rows_.IsFeasible(kept_.g) && !IsEvidenceThin();
+    return (is_settled ? sqp::kNegligibleGain : sqp::kNegligibleGainIfUnsettled) * tolerance_ *
+           PenaltyScale();
   }
 
-  // A gain that is not worth a simulation. While the design is infeasible, almost any is.
-  double Negligible() const {
-    constexpr double kShareIfFeasible = 1e-3;
-    constexpr double kShareIfInfeasible = 1e-8;
-    const double share = IsFeasible(kept_.g) ? kShareIfFeasible : kShareIfInfeasible;
-    return (plan_.restores ? 1 : share) * tolerance_ * PenaltyScale();
+  bool IsWorthKeeping(double gained, double ratio) const {
+    if (ratio > sqp::kLeastRatio) return true;
+    return may_give_back_ && !plan_.restores && ratio > -1 &&
+           gained > sqp::kMostGivenBack * GainAt(previous_);
   }
 
-  // A kept trial yields gradients and a rejected one does not, so the test is lenient.
-  bool IsWorthKeeping(const Vector& step, double gained, double ratio) const {
-    constexpr double kLeastRatio = 1e-4;
-    // Prices that are still too low must not let the design run off among infeasible ones.
-    if (shortfall_.SizeAt(trial_.g) > shortfall_.SizeAt(kept_.g) + step.norm()) return false;
-    if (ratio > kLeastRatio) return true;
-    if (IsFeasible(trial_.g) && !IsFeasible(kept_.g) && -gained <= tolerance_ * PenaltyScale())
-      return true;
-    // A step may give back half of what the one before it gained, as it must along a curved valley.
-    return may_rise_ && !plan_.restores && ratio > -1 && gained > GainAt(previous_) / 2;
+  void LearnModelError(const Vector& errors, const Vector& step) {
+    const Index k = rows_.shortfall().inequalities;
+    model_error_.head(k) = sqp::kShareOfModelError / step.squaredNorm() * errors.head(k).cwiseAbs();
   }
 
-  void LearnDoubt(const Vector& errors, const Vector& step) {
-    constexpr double kShareOfError = 0.25;
-    const Index k = shortfall_.inequalities;
-    doubt_.head(k) = kShareOfError / step.squaredNorm() * errors.head(k).cwiseAbs();
+  void Reject(const Vector& step, double ratio) {
+    region_.AfterRejected(ratio, MaxNorm(step));
+    if (TrustRegion::IsWild(ratio)) {
+      NoteWildTrial();
+    } else {
+      model_->Interpolate(step, {trial_.f, trial_.g});
+    }
+    if (plan_.restores && goal_ == Goal::kObjective) goal_ = Goal::kLimitsFirst;
   }
+
+  // --- Learning from a kept design
 
   // With one row and a weight of one, the adjoint product is the Jacobian.
   SparseRows JacobianOf(const Gradients& gradients) const {
@@ -181,184 +165,218 @@ class ModelSearch final : public SearchBase {
     return Matrix(gradients.product.transpose()).sparseView(0, 0);
   }
 
-  void MoveModel(const Gradients& gradients) {
-    const Vector step = has_kept_ ? Vector(domain_.StepBetween(kept_.x, trial_.x)) : Vector();
-    previous_ = {kept_.f - trial_.f, kept_.g};
-    KeepTrial();
-    ++kept_count_;
-    trial_.x = kept_.x;
-    is_kick_ = false;
+  Secant MoveModel(const Gradients& gradients) {
     Slopes slopes{gradients.objective.cwiseProduct(domain_.scale()),
                   JacobianOf(gradients) * domain_.scale().asDiagonal()};
-    const double curvature =
-        step.size() == 0
-            ? 0
-            : (slopes.gradient - model_->slopes().gradient).lpNorm<1>() / MaxNorm(step);
-    measure_.MoveTo(kept_.f, slopes.gradient.lpNorm<1>(), curvature);
-    model_->MoveTo(step, {kept_.f, kept_.g}, std::move(slopes), multipliers_);
+    Secant secant;
+    if (has_kept_) secant = {domain_.StepBetween(kept_.x, trial_.x), slopes.gradient - gradient()};
+    previous_ = {kept_.f - trial_.f, kept_.g};
+    MoveToTrial();
+    trial_.x = kept_.x;
+    model_->MoveTo(secant.step, {kept_.f, kept_.g}, std::move(slopes), multipliers_);
+    MoveMeasure(secant);
+    return secant;
   }
 
-  // For rows that have been screened so far.
-  void GuessUnknownScales(const Vector& step) {
-    for (Index i = 0; i < row_scales_.size(); ++i) {
-      if (row_scales_[i] > 0 || trial_.g[i] == kept_.g[i]) continue;
-      shortfall_.scales[i] = row_scales_[i] = std::abs(trial_.g[i] - kept_.g[i]) / step.norm();
+  void MoveMeasure(const Secant& secant) {
+    const double length = MaxNorm(secant.step);
+    measure_.MoveTo(kept_.f, gradient().lpNorm<1>(),
+                    length > 0 ? secant.change.lpNorm<1>() / length : 0, length);
+  }
+
+  void UpdateRows() {
+    rows_.UpdateScales(*model_, plan_.restores);
+    rows_.UpdateMargins(multipliers_, tolerance_, measure_.objective_scale());
+  }
+
+  // The function that the plan minimizes, the Lagrangian or half the squared violation, and its
+  // size.
+  Weighting Minimized() const {
+    if (!plan_.restores) return {1, multipliers_};
+    const Shortfall& shortfall = rows_.shortfall();
+    return {0, shortfall.Of(kept_.g).cwiseQuotient(shortfall.scales.cwiseAbs2())};
+  }
+  double Level() const { return plan_.restores ? std::pow(Violation(), 2) : PenaltyScale(); }
+
+  // `before` are the slopes at the design before. Returns whether the scales changed.
+  bool LearnScales(const Slopes& before, Secant& secant) {
+    const Weighting weighting = Minimized();
+    const Slopes& now = model_->slopes();
+    scaling_.Learn(secant.step, ChangeOfGradient(weighting, before, now), Level());
+    if (!scaling_.Review({kept_.x, GradientOf(weighting, now), TermsOf(weighting, now), Level()})) {
+      return false;
     }
+    AdoptScales(secant);
+    UpdateRows();
+    trial_.x = kept_.x;
+    return true;
   }
 
-  void UpdateScales() {
-    constexpr double kRetainedShare = 0.3;
-    // A restoration must lower one fixed measure, or it might go round in circles.
-    const double retained = plan_.restores ? 1 : kRetainedShare;
-    for (Index i = 0; i < row_scales_.size(); ++i) {
-      const double norm = model_->slopes().jacobian.row(i).norm();
-      if (norm > 0) row_scales_[i] = std::max(norm, retained * row_scales_[i]);
-      const double stand_in = kept_.g[i] != 0 ? std::abs(kept_.g[i]) : 1;
-      shortfall_.scales[i] = row_scales_[i] > 0 ? row_scales_[i] : stand_in;
+  void AdoptScales(Secant& secant) {
+    const Vector& factors = scaling_.factors();
+    const auto steepness = [&] { return gradient().lpNorm<1>() + secant.change.lpNorm<1>(); };
+    const double steepness_before = steepness();
+    model_->Rescale(factors);
+    if (!is_at_start()) {
+      const double length = MaxNorm(secant.step);
+      secant = {secant.step.cwiseQuotient(factors), secant.change.cwiseProduct(factors)};
+      region_.set_radius(std::min(1.0, region_.radius() * MaxNorm(secant.step) / length));
     }
+    if (steepness_before > 0) measure_.Rescale(steepness() / steepness_before);
+    MoveMeasure(secant);
+    ForgetEvidence();
+    rows_.ForgetScales();
+    model_error_.setZero();
   }
 
-  // Aims as far inside the limits as a share of the tolerance pays for.
-  void UpdateMargins() {
-    constexpr double kShareOfTolerance = 0.1;
-    const Index k = shortfall_.inequalities;
-    const double price = multipliers_.head(k).dot(row_scales_.head(k));
-    const double paid =
-        kShareOfTolerance * tolerance_ * (price > 0 ? measure_.objective_scale() / price : 1);
-    shortfall_.margins.head(k) =
-        std::max(std::min(paid, tolerance_), kShortestStep) * row_scales_.head(k);
+  Progress Assess(bool is_rescaled) {
+    const Weighting weighting = Minimized();
+    const Slopes& slopes = model_->slopes();
+    const double relative_residual = scaling_.RelativeResidual(
+        {kept_.x, GradientOf(weighting, slopes), TermsOf(weighting, slopes), Level()});
+    infeasibility_ = plan_.restores && rows_.IsClearlyViolated(kept_.g) ? relative_residual : 1;
+    Progress progress;
+    if (plan_.restores) {
+      patience_.Note(std::log(Violation()), sqp::kLeastRestoration, relative_residual);
+    } else {
+      progress = AssessDesign(*model_, domain_, kept_.x, plan_, evidence_);
+      evidence_.relative_residual = relative_residual;
+      if (measure_.Of(evidence_) <= tolerance_) rows_.NoteOptimal(kept_.g);
+      Measure(rows_.IsFeasible(kept_.g) && !is_rescaled);
+      progress.optimality = optimality_;
+      patience_.Note(kept_.f, tolerance_ * measure_.objective_scale(), optimality_);
+    }
+    progress.feasible = rows_.IsFeasible(kept_.g);
+    return progress;
   }
 
-  // The first steps keep clear of the limits, as the paper's path does. One that lands on the
-  // nearest of them at once often stays in a poor corner.
+  // --- Planning
+
   double Centring() const {
-    constexpr int kCentredSteps = 3;
-    constexpr double kFirstCentring = 0.2;
-    constexpr double kFading = 0.3;
-    return kept_count_ > kCentredSteps ? 0 : kFirstCentring * std::pow(kFading, kept_count_ - 1);
+    if (kept_count() > sqp::kCentredSteps) return 0;
+    return sqp::kFirstCentring * std::pow(sqp::kCentringFade, kept_count() - 1);
   }
 
+  // False if the plan's step is no step at all.
   bool Propose() {
     domain_.Move(kept_.x, plan_.step, 1, trial_.x);
     return trial_.x != kept_.x;
   }
 
-  // Plans a step and proposes its trial. False if that is no step at all.
-  bool Replan() {
-    constexpr double kSlowRestoration = 0.99;
+  // Plans a step, and proposes its trial.
+  bool PlanTrial() {
     StepRequest request{.interruption = interruption_,
                         .model = *model_,
-                        .shortfall = shortfall_,
+                        .shortfall = rows_.shortfall(),
                         .box = region_.StepsFrom(domain_, kept_.x, trial_.x),
-                        .doubt = doubt_,
+                        .model_error = model_error_,
                         .multipliers = multipliers_,
                         .centring = Centring(),
-                        .serves_objective = serves_objective_};
+                        .goal = goal_};
     plan_ = PlanStep(request);
-    if (plan_.restores && serves_objective_ && ShareOfViolationLeft() > kSlowRestoration) {
-      request.serves_objective = serves_objective_ = false;
+    if (plan_.restores && goal_ == Goal::kObjective &&
+        ShareOfViolationLeft() > sqp::kSlowRestoration) {
+      request.goal = goal_ = Goal::kLimitsFirst;
       plan_ = PlanStep(request);
     }
     if (!plan_.step.allFinite() || !plan_.multipliers.allFinite()) {
       plan_ = {Vector::Zero(kept_.x.size()), Vector::Zero(kept_.g.size()), plan_.restores};
     }
     multipliers_ = plan_.multipliers;
-    serves_objective_ |= !plan_.restores;
-    pricing_.SetFor(plan_, *model_, shortfall_);
+    if (!plan_.restores) goal_ = Goal::kObjective;
+    penalty_ = PenaltyFor(plan_, *model_);
     return Propose();
   }
 
   double ShareOfViolationLeft() const {
-    return shortfall_.SizeAt(model_->ValuesAt(plan_.step).g) / shortfall_.SizeAt(kept_.g);
+    return rows_.shortfall().SizeAt(model_->ValuesAt(plan_.step).g) / Violation();
   }
 
-  // A start at an optimum that no constraint holds has a slope of mere noise, with nothing to
-  // compare it to. The rise of the objective over a rejected step gives the curvature, and so a
-  // scale.
-  bool IsStartOptimal(const Vector& step) {
-    const Vector& gradient = model_->slopes().gradient;
-    const double curvature = 2 * (trial_.f - kept_.f - gradient.dot(step)) / step.squaredNorm();
-    // Two steps of different lengths must agree, which a wrong gradient or a jump would not.
-    constexpr double kAgreement = 0.1;
-    const bool agrees = std::abs(curvature - start_curvature_) < kAgreement * curvature;
-    start_curvature_ = curvature;
-    if (!agrees || plan_.restores || !IsFeasible(kept_.g)) return false;
-    const double optimality = UnconstrainedOptimality(kept_.f, gradient, curvature);
-    if (optimality <= tolerance_) stop_ = Converged(optimality, tolerance_);
-    return stop_.has_value();
+  bool IsRestorationAtRest() const {
+    return IsViolationStationary() &&
+           1 - ShareOfViolationLeft() <= sqp::kLeastRestoration * std::min(1.0, region_.radius());
   }
 
-  bool IsRestorationStuck() const {
-    return plan_.restores &&
-           1 - ShareOfViolationLeft() <= kLeastRestoration * std::min(1.0, region_.radius());
-  }
+  // --- Recovery. Each remedy returns whether it has proposed a trial.
 
-  // No step helps. Tries what else there is, and then stops.
+  // No step helps. Tries the remedies in turn, and then stops.
   void Recover() {
     patience_.Renew();
-    if (plan_.restores ? Kick() : StartAfresh()) return;
-    stop_ = IsFeasible(kept_.g) ? NoDescent(optimality_, tolerance_) : NoFeasibleDesign();
-  }
-
-  // Where the violation is stationary it may be at a saddle, as symmetric starts often are. So this
-  // steps off in a direction without symmetry, from the golden-ratio sequence.
-  bool Kick() {
-    constexpr int kMostKicks = 2;
-    if (kicks_ == kMostKicks) return false;
-    region_.set_radius(++kicks_ * TrustRegion::kFirstRadius);
-    for (Index j = 0; j < plan_.step.size(); ++j) {
-      plan_.step[j] =
-          region_.radius() * (2 * std::fmod((j + 1) * kicks_ * std::numbers::phi, 1.0) - 1);
-      const double to = kept_.x[j] + plan_.step[j] * domain_.scale()[j];
-      if (to < domain_.lower()[j] || to > domain_.upper()[j]) plan_.step[j] *= -1;
+    const bool is_feasible = rows_.IsFeasible(kept_.g);
+    if (is_feasible && IsOptimalToPrecision()) {
+      stop_ = VerdictWhenStuck(is_feasible);
+      return;
     }
-    return is_kick_ = Propose();
+    // Where the violation is stationary it may be at a saddle, as symmetric starts often are.
+    const bool has_trial =
+        plan_.restores ? ReweighRows() || Probe((probes() + 1) * sqp::kFirstRadius)
+        : is_feasible  ? DropCurvature() || (IsWorthAProbe() && Probe(kProbeLength))
+                       : DropCurvature() || MeetLimitsAlone();
+    if (!has_trial) stop_ = VerdictWhenStuck(is_feasible);
   }
 
-  // The learnt curvature may be to blame, unless the last fresh start led nowhere.
-  bool StartAfresh() {
-    constexpr double kFreshRadius = 1e-3;
-    constexpr double kLeastImprovement = 10;
-    constexpr double kNearlyConverged = 100;  // Times the tolerance.
-    if (kept_count_ == 1 || optimality_ > forgot_at_ / kLeastImprovement ||
-        optimality_ < kNearlyConverged * tolerance_) {
+  // The learnt curvature may be to blame, unless dropping it led nowhere the last time.
+  bool DropCurvature() {
+    if (is_at_start() || optimality_ > dropped_at_ / sqp::kWorthAnotherTry ||
+        optimality_ < sqp::kFarFromConverged * tolerance_) {
       return false;
     }
-    forgot_at_ = optimality_;
+    dropped_at_ = optimality_;
     model_->Forget();
-    doubt_.setZero();
-    region_.set_radius(kFreshRadius);
-    return Replan();
+    model_error_.setZero();
+    region_.set_radius(kProbeLength);
+    remark_ = "recovery: the learnt curvature is dropped";
+    return PlanTrial();
+  }
+
+  // Scales from far back make some violations look too small to be worth a step.
+  bool ReweighRows() {
+    if (IsViolationStationary() || restorations_ == sqp::kMostRestorations) return false;
+    ++restorations_;
+    rows_.ForgetScales();
+    UpdateRows();
+    model_->Forget();
+    scaling_.Forget();
+    region_.set_radius(kProbeLength);
+    remark_ = "recovery: the constraints are weighed anew";
+    return PlanTrial();
+  }
+
+  // With inexact derivatives, each step along the equalities misses them anew.
+  bool MeetLimitsAlone() {
+    if (restorations_ == sqp::kMostRestorations) return false;
+    ++restorations_;
+    goal_ = Goal::kLimitsAlone;
+    region_.set_radius(std::max(region_.radius(), sqp::kExactGrowth * Violation()));
+    remark_ = "recovery: a step that only meets the limits";
+    return PlanTrial();
+  }
+
+  bool Probe(double length) {
+    if (probes() == kMostProbes) return false;
+    region_.set_radius(length);
+    plan_.step = BeginProbe(length);
+    return Propose();
   }
 
   Interruption& interruption_;
-  const Domain domain_;
-  const Feasibility feasibility_;
   const std::unique_ptr<LocalModel> model_;
   TrustRegion region_;
-  Shortfall shortfall_;
-  OptimalityMeasure measure_;
-  Patience patience_{kMostIdleTrials};
-  // Each row's change over a unit step; zero while unknown.
-  Vector row_scales_;
+  RowMeasure rows_;
+  Patience patience_{sqp::kMostIdleTrials};
   // See StepRequest.
-  Vector doubt_;
-  Pricing pricing_;
+  Vector model_error_;
+  Goal goal_ = Goal::kObjective;
   Plan plan_;
+  // It judges the plan's trial.
+  Penalty penalty_;
   // The design before the kept one, with its objective relative to that.
   Responses previous_;
-  double optimality_ = 1;
-  // The optimality measure at the last fresh start.
-  double forgot_at_ = kInfinity;
-  double start_curvature_ = 0;
-  int64_t kept_count_ = 0;
-  int near_misses_ = 0;
-  int kicks_ = 0;
-  bool is_kick_ = false;
   // Whether the last step gained, so that the next may lose.
-  bool may_rise_ = false;
-  bool is_hemmed_in_ = false;
-  bool serves_objective_ = true;
+  bool may_give_back_ = false;
+  // The optimality measure at the last DropCurvature().
+  double dropped_at_ = kInfinity;
+  int restorations_ = 0;
 };
 
 }  // namespace
@@ -370,7 +388,7 @@ Index MostHessianDoubles(Index variables, Index constraints) {
   return std::min(most, 2 * constraints + 1) * SecantHessian::MostDoubles(variables);
 }
 
-std::unique_ptr<Search> MakeModelSearch(const StandardProblem& problem) {
+std::unique_ptr<ScaledSearch> MakeModelSearch(const StandardProblem& problem) {
   return std::make_unique<ModelSearch>(problem);
 }
 

@@ -1,16 +1,16 @@
-// `adaptive` in Jacobian form. With every row's gradient known, the central path can be followed on
-// a local model, at no cost in simulations; a trust region says how far that model is believed.
+// `adaptive` in Jacobian form: trust-region sequential quadratic programming (SQP) on a model in
+// which the rows curve too. Zeta does not steer it, and is only reported.
 
 #ifndef ZETAOPT_CORE_METHODS_MODEL_MODEL_SEARCH_H_
 #define ZETAOPT_CORE_METHODS_MODEL_MODEL_SEARCH_H_
 
 #include <memory>
 
-#include "core/methods/search.h"
+#include "core/methods/parts/scaled_search.h"
 
 namespace zetaopt {
 
-std::unique_ptr<Search> MakeModelSearch(const StandardProblem& problem);
+std::unique_ptr<ScaledSearch> MakeModelSearch(const StandardProblem& problem);
 
 // The most memory that its full Hessians take.
 Index MostHessianDoubles(Index variables, Index constraints);

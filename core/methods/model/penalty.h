@@ -3,6 +3,7 @@
 #ifndef ZETAOPT_CORE_METHODS_MODEL_PENALTY_H_
 #define ZETAOPT_CORE_METHODS_MODEL_PENALTY_H_
 
+#include "core/methods/model/constants.h"
 #include "core/methods/model/local_model.h"
 
 namespace zetaopt {
@@ -27,8 +28,11 @@ struct Shortfall {
   void Transfer(Archive& archive) { archive(margins, scales); }
 };
 
-// An exact penalty function: its minimum is the optimum once each price exceeds the row's
-// multiplier.
+// An exact penalty function of the shortfalls v,
+//
+//   f + sum price_i |v_i| + common_price |v / scales|,
+//
+// whose minimum is the optimum once each price exceeds the row's multiplier.
 struct Penalty {
   // Zero while restoring feasibility.
   double objective = 0;
@@ -41,9 +45,8 @@ struct Penalty {
 
   // `slope` is the 2-norm of the objective's gradient.
   static Penalty Pricing(const Vector& multipliers, double slope) {
-    constexpr double kOverMultiplier = 1.5;
-    constexpr double kCommonShare = 0.1;
-    return {1, kOverMultiplier * multipliers.cwiseAbs(), slope > 0 ? kCommonShare * slope : 1};
+    return {1, sqp::kPriceOverMultiplier * multipliers.cwiseAbs(),
+            slope > 0 ? sqp::kCommonPriceShare * slope : 1};
   }
 
   double Of(const Responses& at, const Shortfall& shortfall) const {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/methods/model/constants.h"
+
 namespace zetaopt {
 
 Index SecantHessian::MostDoubles(Index variables) {
@@ -22,40 +24,53 @@ void SecantHessian::Learn(const Vector& step, const Vector& before, const Vector
   if (secant.step.isZero(0)) return;
 
   // By the cubic through both values and slopes, the curvature at the step's end exceeds its mean,
-  // s'y, by this. If the gradient hardly changed, a large excess can only be noise.
-  constexpr double kSlightChange = 0.1;
-  constexpr double kLargeExcess = 0.2;
+  // s'y, by  3 s'(before + after) - 6 rise.
   const double mean = step.dot(secant.change);
   const double excess = 3 * step.dot(before + after) - 6 * rise;
   const double change = secant.change.norm();
-  if (change > 0 && change < kSlightChange * after.norm() &&
-      std::abs(excess) > kLargeExcess * secant.step.norm() * change)
+  if (change > 0 && change < sqp::kSlightChange * after.norm() &&
+      std::abs(excess) > sqp::kNoisyExcess * secant.step.norm() * change) {
     return;
-  // Shares of the mean curvature.
-  constexpr double kRoundingExcess = 1e-6;
-  constexpr double kLeastExcess = -0.8;
-  constexpr double kMostExcess = 0.5;
-  secant.is_quadratic = std::abs(excess) <= kRoundingExcess * std::abs(mean);
-  if (!secant.is_quadratic && mean != 0)
-    secant.change *= 1 + std::clamp(excess / mean, kLeastExcess, kMostExcess);
+  }
+  secant.is_quadratic = std::abs(excess) <= sqp::kQuadraticExcess * std::abs(mean);
+  if (!secant.is_quadratic && mean != 0) {
+    secant.change *= 1 + std::clamp(excess / mean, sqp::kLeastExcess, sqp::kMostExcess);
+  }
 
   // Curvature from far behind would linger in the directions that later steps avoid because of it.
   const size_t window = WindowFor((secant.step.array() != 0).count());
   secants_.push_back(std::move(secant));
   if (secants_.size() <= window) return Update(secants_.back());
   secants_.erase(secants_.begin());
+  Rebuild();
+}
+
+void SecantHessian::Rescale(const Vector& factors) {
+  for (Secant& secant : secants_) {
+    secant.step.array() /= factors.array();
+    secant.change.array() *= factors.array();
+  }
+  Rebuild();
+}
+
+void SecantHessian::Rebuild() {
   matrix_.setZero();
   for (const Secant& kept : secants_) Update(kept);
 }
 
-// Makes H s = y.
+// Makes H s = y. With r = y - Hs, the symmetric rank-one update (SR1) and Powell's symmetric
+// Broyden update (PSB) both do:
+//
+//   SR1 = r r' / r's,        PSB = (r s' + s r') / s's - (r's) s s' / (s's)^2.
+//
+// SR1 keeps what earlier steps showed of a quadratic, but is unbounded as r turns square to s. So
+// the update is  share SR1 + (1 - share) PSB,  where the share falls with cos^2(r, s).
 void SecantHessian::Update(const Secant& secant) {
-  constexpr double kDeepestShrinking = 0.3;
   const auto& [s, y, is_quadratic] = secant;
-  // A response that has flattened along s has probably flattened in other directions too.
   const double flattening = s.dot(y) / s.dot(matrix_ * s);
-  if (!is_quadratic && flattening > 0 && flattening < 1)
-    matrix_ *= std::max(flattening, kDeepestShrinking);
+  if (!is_quadratic && flattening > 0 && flattening < 1) {
+    matrix_ *= std::max(flattening, sqp::kDeepestFlattening);
+  }
 
   constexpr double kSquaredRounding = 1e-20;
   const Vector r = y - matrix_ * s;
@@ -63,11 +78,8 @@ void SecantHessian::Update(const Secant& secant) {
   if (rr <= kSquaredRounding * y.squaredNorm()) return;
   const double rs = r.dot(s);
   const double ss = s.squaredNorm();
-  // The rank-one update is unbounded as r turns square to s, so Powell's symmetric one takes over.
-  constexpr double kLeastIfQuadratic = 1e-8;
-  constexpr double kLeastOtherwise = 0.03;
-  const double least_squared_cosine = is_quadratic ? kLeastIfQuadratic : kLeastOtherwise;
-  const double share = std::min(1.0, rs * rs / (rr * ss) / least_squared_cosine);
+  const double least = is_quadratic ? sqp::kLeastCosineIfQuadratic : sqp::kLeastCosineOtherwise;
+  const double share = std::min(1.0, rs * rs / (rr * ss) / least);
   if (share > 0) matrix_.noalias() += Vector(share / rs * r) * r.transpose();
   if (share == 1) return;
   const Vector half = (1 - share) / ss * (r - rs / (2 * ss) * s);

@@ -21,6 +21,8 @@ class SecantHessian {
 
   // From a step, the gradients before and after it, and the rise of the value.
   void Learn(const Vector& step, const Vector& before, const Vector& after, double rise);
+  // For a change of each variable's scale by its factor.
+  void Rescale(const Vector& factors);
 
   void Transfer(Archive& archive) { archive(matrix_, secants_); }
 
@@ -37,6 +39,7 @@ class SecantHessian {
   // How many secants are kept of a response that depends on so many variables.
   static Index WindowFor(Index variables) { return 2 * variables + 2; }
 
+  void Rebuild();
   void Update(const Secant& secant);
 
   Matrix matrix_;

@@ -8,20 +8,26 @@
 
 namespace zetaopt {
 
+// What a step is for. It comes closer to the limits if they are out of the box's reach.
+enum class Goal {
+  kObjective,    // The objective, even then.
+  kLimitsFirst,  // The objective only if they are within reach.
+  kLimitsAlone,  // Never the objective.
+};
+
 struct StepRequest {
   Interruption& interruption;
   const LocalModel& model;
   const Shortfall& shortfall;
   Box box;
   // How wrong the model may be in each inequality, per squared length of step.
-  const Vector& doubt;
+  const Vector& model_error;
   // The last plan's.
   const Vector& multipliers;
   // The share of the step's first-order gain that is given up to end on the central path, clear of
   // the limits and bounds.
   double centring = 0;
-  // Whether a step that cannot reach the limits should serve the objective too.
-  bool serves_objective = true;
+  Goal goal = Goal::kObjective;
 };
 
 struct Plan {
@@ -34,6 +40,9 @@ struct Plan {
 };
 
 Plan PlanStep(StepRequest request);
+
+// The function by which the steps of such a plan are judged.
+Penalty PenaltyFor(const Plan& plan, const LocalModel& model);
 
 }  // namespace zetaopt
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/methods/model/constants.h"
 #include "core/methods/parts/domain.h"
 
 namespace zetaopt {
@@ -18,33 +19,26 @@ struct Box {
 // `ratio` is a step's gain over the gain that the model predicted, and `length` its max norm.
 class TrustRegion {
  public:
-  static constexpr double kFirstRadius = 0.2;
-
-  // A trial so much worse than predicted says nothing of the design's neighbourhood.
-  static bool IsWild(double ratio) { return !(ratio > kWild); }
+  static bool IsWild(double ratio) { return !(ratio > -kWildLoss); }
 
   double radius() const { return radius_; }
   void set_radius(double radius) { radius_ = radius; }
 
   void AfterKept(double ratio, double length) {
-    constexpr double kPoorShrinking = 5;
-    // A radius earned long ago would let one flat direction of the model throw the design far off.
-    constexpr double kMostOverLength = 100;
-    constexpr double kLeastLength = 1e-6;
-    if (ratio > kGood) {
+    if (ratio > sqp::kGoodRatio) {
       radius_ = std::max(radius_, GrowthFor(std::abs(ratio - 1)) * length);
       reserve_ *= reserve_;
     } else {
-      reserve_ = kReserve;
+      reserve_ = sqp::kBoundReserve;
     }
-    if (ratio < kPoor) radius_ = std::max(length, radius_ / kPoorShrinking) / 2;
-    radius_ = std::min(radius_, kMostOverLength * std::max(length, kLeastLength));
+    if (ratio < sqp::kPoorRatio) radius_ = std::max(length, sqp::kUnusedRadiusShare * radius_) / 2;
   }
 
+  // A loss of second order equals the gain at 1 / |ratio| of the step. After a wild trial the
+  // radius goes about halfway there, in logarithms.
   void AfterRejected(double ratio, double length) {
-    constexpr double kWildShrinking = 5;
-    radius_ = length / (IsWild(ratio) ? kWildShrinking : 2);
-    reserve_ = kReserve;
+    radius_ = length * (IsWild(ratio) ? std::max(kDeepestBacktrack, 2 / std::sqrt(-ratio)) : 0.5);
+    reserve_ = sqp::kBoundReserve;
   }
 
   // The steps from `x` that stay within the bounds, and within max_move of both `x` and
@@ -68,23 +62,14 @@ class TrustRegion {
   void Transfer(Archive& archive) { archive(radius_, reserve_); }
 
  private:
-  // Values of `ratio`.
-  static constexpr double kGood = 0.7;
-  static constexpr double kPoor = 0.1;
-  static constexpr double kWild = -100;
-
-  static constexpr double kReserve = 0.3;
-
   // By the relative error of a good prediction.
   static double GrowthFor(double error) {
-    constexpr double kExact = 1e-3;
-    constexpr double kAccurate = 0.05;
-    return error < kExact ? 10 : error < kAccurate ? 4 : 2;
+    if (error < sqp::kExactError) return sqp::kExactGrowth;
+    return error < sqp::kAccurateError ? sqp::kAccurateGrowth : 2;
   }
 
-  double radius_ = kFirstRadius;
-  // The share of the way to each bound that a step leaves untravelled. Responses often have a pole
-  // just past a bound, as a stress has at zero thickness, so a model that errs approaches warily.
+  double radius_ = sqp::kFirstRadius;
+  // The share of the way to each bound that a step leaves untravelled.
   double reserve_ = 0;
 };
 

@@ -2,21 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/base/vector_clones.h"
+#include "core/methods/parts/constants.h"
 
 namespace zetaopt {
 namespace {
 
-// A variable's range is its scale, unless the bounds only stand for "none". Both tests for that are
-// needed, since a start of zero says nothing of a variable's size.
-double InferScale(double start, double lower, double upper) {
-  constexpr double kStandsForInfinity = 1e19;
-  constexpr double kWidestRangeOverStart = 1e4;
-  const double range = upper - lower;
-  const bool is_loose =
-      start == 0 ? range >= kStandsForInfinity : range > kWidestRangeOverStart * std::abs(start);
-  return is_loose ? std::min(range, std::max(std::abs(start), 1.0)) : range;
+// The first guess: the variable's magnitude, or 1 if that is more. The range takes its place unless
+// it is so much longer that the bounds only stand for "none".
+double GuessScale(double start, double lower, double upper) {
+  const double magnitude = std::max(std::abs(start), 1.0);
+  return upper - lower <= kWidestTrueRange * magnitude ? upper - lower : magnitude;
 }
 
 [[gnu::always_inline]] inline double Within(double value, double lower, double upper) {
@@ -38,17 +36,17 @@ ZETAOPT_VECTOR_CLONES Domain::Reach MeasureMove(Index size, const double* from, 
                                                 const double* inverse_scale, double* taken) {
   double step = 0;
   double scaled_step = 0;
-  double scaled_design = 0;
-#pragma omp simd reduction(max : step, scaled_step, scaled_design)
+  double design = 0;
+#pragma omp simd reduction(max : step, scaled_step, design)
   for (Index j = 0; j < size; ++j) {
     const double move = to[j] - from[j];
     const double scaled_move = move * inverse_scale[j];
-    scaled_design = Larger(scaled_design, std::abs(to[j] * inverse_scale[j]));
+    design = Larger(design, std::abs(to[j]));
     scaled_step = Larger(scaled_step, std::abs(scaled_move));
     step = Larger(step, std::abs(move));
     taken[j] = scaled_move;
   }
-  return {step, scaled_step, scaled_design};
+  return {step, scaled_step, design};
 }
 
 ZETAOPT_VECTOR_CLONES void MarkFree(Index size, const double* design, const double* gradient,
@@ -69,9 +67,26 @@ Domain::Domain(const StandardProblem& problem)
       max_move_(problem.options.max_move.value_or(kInfinity)) {
   for (Index j = 0; j < scale_.size(); ++j) {
     const bool is_given = problem.scale.size() > 0 && lower_[j] < upper_[j];
-    scale_[j] = is_given ? problem.scale[j] : InferScale(problem.start[j], lower_[j], upper_[j]);
+    scale_[j] = is_given ? problem.scale[j] : GuessScale(problem.start[j], lower_[j], upper_[j]);
   }
-  inverse_scale_ = LongVector((scale_.array() > 0).select(scale_.cwiseInverse(), 0).matrix());
+  inverse_scale_ = LongVector(scale_);
+  InvertScale();
+  runaway_ = kRunaway * std::max(MaxNorm(scale_), MaxNorm(problem.start));
+}
+
+void Domain::InvertScale() {
+  inverse_scale_ = (scale_.array() > 0).select(scale_.cwiseInverse(), 0);
+}
+
+void Domain::Rescale(const Vector& factors) {
+  scale_.array() *= factors.array();
+  InvertScale();
+}
+
+void Domain::Transfer(Archive& archive) {
+  archive(scale_);
+  archive.Require(scale_.size() == lower_.size());
+  if (archive.reading()) InvertScale();
 }
 
 void Domain::Move(const Vector& from, const Vector& step, double length, Vector& to) const {
@@ -107,8 +122,18 @@ void Domain::FindFree(Block block, const Vector& design, const Vector& gradient,
   MarkFree(block.size, &design[j], &gradient[j], &lower_[j], &upper_[j], &free[j]);
 }
 
-bool Domain::IsRunaway(const Vector& design) const {
-  return MaxNorm(design.cwiseProduct(inverse_scale_)) > kFarthest;
+// Entry j is between 1/2 and 1 in size. Its size and sign come from the fractional parts of the
+// multiples of the golden ratio, which no symmetry of a problem shares.
+Vector Domain::Perturbation(const Vector& design, double length, int seed) const {
+  Vector step(design.size());
+  for (Index j = 0; j < step.size(); ++j) {
+    const double spread =
+        std::fmod(static_cast<double>((j + 1) * seed) * std::numbers::phi, 1.0) - 0.5;
+    step[j] = length * (spread + std::copysign(0.5, spread));
+    const double to = design[j] + step[j] * scale_[j];
+    if (to < lower_[j] || to > upper_[j]) step[j] *= -1;
+  }
+  return step;
 }
 
 }  // namespace zetaopt

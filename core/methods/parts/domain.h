@@ -17,18 +17,15 @@ class Domain {
   struct Reach {
     double step = 0;
     double scaled_step = 0;
-    double scaled_design = 0;
-
-    // Then the problem must be unbounded.
-    bool is_runaway() const { return scaled_design > kFarthest; }
+    double design = 0;
 
     // For a move that is made in parts.
     void operator+=(const Reach& other) {
       step = std::max(step, other.step);
       scaled_step = std::max(scaled_step, other.scaled_step);
-      scaled_design = std::max(scaled_design, other.scaled_design);
+      design = std::max(design, other.design);
     }
-    void Transfer(Archive& archive) { archive(step, scaled_step, scaled_design); }
+    void Transfer(Archive& archive) { archive(step, scaled_step, design); }
   };
 
   explicit Domain(const StandardProblem& problem);
@@ -38,6 +35,9 @@ class Domain {
   const Vector& scale() const { return scale_; }
   double max_move() const { return max_move_; }
 
+  // Multiplies each scale by its factor.
+  void Rescale(const Vector& factors);
+
   // Sets `to` to the design that `length` times the scaled `step` leads to, cut off at the bounds
   // and at max_move.
   void Move(const Vector& from, const Vector& step, double length, Vector& to) const;
@@ -45,6 +45,7 @@ class Domain {
   Reach Move(Block block, const Vector& from, const Vector& step, double length, Vector& to,
              double* taken) const;
 
+  auto Scaled(const Vector& design) const { return design.cwiseProduct(inverse_scale_); }
   // The scaled step between two designs, as an expression.
   auto StepBetween(const Vector& from, const Vector& to) const {
     return (to - from).cwiseProduct(inverse_scale_);
@@ -55,17 +56,24 @@ class Domain {
   // The same for one block.
   void FindFree(Block block, const Vector& design, const Vector& gradient, Mask& free) const;
 
-  // Whether a design is so far out that the problem must be unbounded.
-  bool IsRunaway(const Vector& design) const;
+  // A scaled step of about this length, in a direction without symmetry, turned away from the
+  // bounds. Each `seed`, from 1, gives another.
+  Vector Perturbation(const Vector& design, double length, int seed) const;
+
+  // Whether a design of this max norm is so far out that the problem must be unbounded.
+  bool IsRunaway(double design) const { return design > runaway_; }
+
+  void Transfer(Archive& archive);
 
  private:
-  static constexpr double kFarthest = 1e20;
+  void InvertScale();
 
   Vector lower_;
   Vector upper_;
   Vector scale_;
   Vector inverse_scale_;
   double max_move_;
+  double runaway_;
 };
 
 }  // namespace zetaopt

@@ -18,9 +18,10 @@ class Feasibility {
   explicit Feasibility(const StandardProblem& problem)
       : inequalities_(problem.inequalities), given_(problem.options.equality_tolerance) {}
 
-  // For a row that changes by `row_scale` over a unit step.
+  // For a row that changes by `row_scale` over a unit step. A scale may be 30 times too long, and
+  // the first share still holds the row to 1e-7 of its true one.
   double Tolerance(double row_scale) const {
-    constexpr double kRelative = 1e-8;
+    constexpr double kRelative = 1e-9;
     constexpr double kAbsolute = 1e-7;
     constexpr double kRounding = 1e-14;
     if (given_) return *given_;

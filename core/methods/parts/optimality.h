@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/base/archive.h"
+#include "core/methods/parts/constants.h"
 #include "zetaopt/problem.h"
 
 namespace zetaopt {
@@ -16,36 +17,65 @@ inline double ToleranceOf(const Options& options) {
   return options.tolerance.value_or(kDefaultTolerance);
 }
 
-// All gradients are in scaled variables, and their sizes are 1-norms.
+// What speaks against a design's being a local optimum. Gradients are in scaled variables, and
+// their sizes are 1-norms.
+struct Evidence {
+  // By how much the objective can still fall, as the learnt curvature has it.
+  double gain = 0;
+  // The size of the Lagrangian's gradient.
+  double residual = 0;
+  // See Scaling::RelativeResidual().
+  double relative_residual = 0;
+
+  void Transfer(Archive& archive) { archive(gain, residual, relative_residual); }
+};
+
+// max( gain / F,  (10 residual / G)^2,  10^2 relative_residual ),
+//
+// where G is the size of the objective's gradient and F that of the objective. The first term rests
+// on a metric that may be poor, so the second guards it; that rests on scales that may be poor, so
+// the third guards both. A gain is of second order in a residual, hence the squares.
 class OptimalityMeasure {
  public:
-  // Sets the scales at a new design. `curvature` is the objective's change of slope over a unit
-  // step; it stands in for the slope at an optimum that no constraint holds, where that vanishes.
-  void MoveTo(double objective, double slope, double curvature) {
-    constexpr double kCurvatureShare = 1e-2;
-    constexpr double kSteepestShare = 1e-12;  // For optima so flat that the curvature vanishes too.
-    constexpr double kLeastObjectiveShare = 1e-3;  // For optima at which the objective is zero.
+  // Sets F and G at a new design. `curvature` is the objective's change of slope over a unit step;
+  // it stands in for the slope at an optimum that no constraint holds, where that vanishes. It
+  // was measured over a `step` of this length.
+  void MoveTo(double objective, double slope, double curvature, double step) {
     steepest_ = std::max(steepest_, slope);
-    slope_ = std::max(
-        {slope, kCurvatureShare * std::min(curvature, steepest_), kSteepestShare * steepest_});
-    objective_ = std::clamp(std::abs(objective), kLeastObjectiveShare * slope_, slope_);
+    // Noise in the gradients makes the curvature of a short step huge.
+    curvature = std::min(curvature, steepest_);
+    slope_ = std::max(slope, kNearbyDistance * curvature);
+    const double least = std::max(kLeastShareOfSlope * slope,
+                                  step <= kLocalStep ? kLeastShareOfCurvature * curvature : 0);
+    objective_ = std::clamp(std::abs(objective), least, slope_);
   }
 
-  // The size of objective to which gains are relative.
+  // After a change of scales that multiplied the objective's slope by `factor`.
+  void Rescale(double factor) { steepest_ *= factor; }
+
+  // G and F.
+  double slope_scale() const { return slope_; }
   double objective_scale() const { return objective_; }
 
-  // `gain` estimates by how much the objective can still fall. It rests on a learnt metric, so the
-  // Lagrangian's gradient, `residual`, must be small as well; a gain is of second order in that.
-  double Of(double gain, double residual) const {
-    constexpr double kResidualWeight = 10;
-    if (slope_ == 0) return 0;
-    const double relative_residual = kResidualWeight * residual / slope_;
-    return std::max(gain / objective_, relative_residual * relative_residual);
+  double Of(const Evidence& evidence) const { return Relative(evidence, objective_); }
+
+  // For a design that no step improves. If its objective is near zero, the simulation's precision
+  // may allow no gain as small as Of() asks for, and a share of G stands in for F.
+  double AtLimitOfPrecision(const Evidence& evidence) const {
+    return Relative(evidence, std::max(objective_, kLeastShareOfSlope * slope_));
   }
 
   void Transfer(Archive& archive) { archive(steepest_, slope_, objective_); }
 
  private:
+  double Relative(const Evidence& evidence, double objective) const {
+    if (objective == 0) return 0;
+    const double residual = kResidualWeight * evidence.residual / slope_;
+    return std::max({evidence.gain / objective, residual * residual,
+                     kResidualWeight * kResidualWeight * evidence.relative_residual *
+                         (objective_ / objective)});
+  }
+
   double steepest_ = 0;
   double slope_ = 0;
   double objective_ = 0;

@@ -54,8 +54,8 @@ BlockVector TermsOf(Block block, const Vector& widths, const Vector& g) {
 
 void RootBarrier::Observe(const Vector& from, const Vector& to, double length) {
   constexpr double kOrdinaryLength = 0.3;
-  crew_.Assign(seen_,
-               seen_.cwiseMax(-to).cwiseMax((to - from).cwiseAbs() * (kOrdinaryLength / length)));
+  crew_->Assign(seen_,
+                seen_.cwiseMax(-to).cwiseMax((to - from).cwiseAbs() * (kOrdinaryLength / length)));
 }
 
 bool RootBarrier::is_outgrown() const {
@@ -68,18 +68,18 @@ bool RootBarrier::Admits(const Vector& g) const {
 }
 
 double RootBarrier::Mass(const Vector& g) const {
-  return crew_.Sum(g.size(), [&](Block block) { return TermsOf(block, widths_, g).sum(); });
+  return crew_->Sum(g.size(), [&](Block block) { return TermsOf(block, widths_, g).sum(); });
 }
 
 double RootBarrier::Change(const Vector& from, const Vector& to) const {
-  return 2 * crew_.Sum(to.size(), [&](Block block) {
+  return 2 * crew_->Sum(to.size(), [&](Block block) {
     return (TermsOf(block, widths_, to) - TermsOf(block, widths_, from)).sum();
   });
 }
 
 void RootBarrier::Weights(const Vector& g, Vector& weights) const {
   weights.resize(g.size());
-  crew_.ForEach(g.size(), [&](Block block) {
+  crew_->ForEach(g.size(), [&](Block block) {
     FindWeights(block.size, block(widths_).data(), block(g).data(), block(weights).data());
   });
 }

@@ -16,7 +16,7 @@ namespace zetaopt {
 
 class RootBarrier {
  public:
-  explicit RootBarrier(Crew& crew) : crew_(crew) {}
+  explicit RootBarrier(Crew& crew) : crew_(&crew) {}
 
   // Covers the rows whose entry of `slacks` is positive.
   void Begin(const Vector& slacks) { widths_ = seen_ = slacks.cwiseMax(0); }
@@ -40,7 +40,7 @@ class RootBarrier {
   void Transfer(Archive& archive) { archive(widths_, seen_); }
 
  private:
-  Crew& crew_;
+  Crew* crew_;
   Vector widths_;
   Vector seen_;
 };

@@ -26,6 +26,7 @@ class SearchBase : public Search {
   const Vector& trial() const final { return trial_.x; }
   const Vector& weights() const final { return weights_; }
   const Vector& multipliers() const final { return multipliers_; }
+  const Vector& row_scales() const override { return no_scales_; }
   const std::optional<Stop>& stop() const final { return stop_; }
 
   std::string TakeRemark() override { return std::exchange(remark_, {}); }
@@ -69,19 +70,18 @@ class SearchBase : public Search {
     has_kept_ = true;
   }
 
-  // Call it once for each kept step, with the relative gain that it made. A search that is pressed
-  // against a region where the simulation fails would creep along it for ever.
-  bool IsHemmedIn(double gain) {
-    constexpr double kWorthAFailure = 1e-4;
-    constexpr int kMostFutileSteps = 4;
+  // Call it once for each kept step, with the relative gain that it made.
+  void NoteGain(double gain) {
     if (gain > kWorthAFailure) {
       futile_steps_ = 0;
     } else if (has_failed_) {
       ++futile_steps_;
     }
     has_failed_ = false;
-    return futile_steps_ >= kMostFutileSteps;
   }
+  // A search that is pressed against a region where the simulation fails would creep along it for
+  // ever.
+  bool is_hemmed_in() const { return futile_steps_ >= kMostFutileSteps; }
 
   // J' weights_, in either form. `space` may come to hold it.
   VectorView ProductOf(const Gradients& gradients, Vector& space) const {
@@ -103,6 +103,7 @@ class SearchBase : public Search {
   std::string remark_;
 
  private:
+  const Vector no_scales_;
   bool has_failed_ = false;
   int futile_steps_ = 0;
 };

@@ -31,18 +31,38 @@ inline Stop NoDescent(double optimality, double tolerance) {
           optimality};
 }
 
+inline Stop ZeroGradient() {
+  return {RunStatus::kStalled,
+          "The objective's gradient is zero at the start and beside it, though its value changes. "
+          "Run the gradient check (`zetaopt check`)."};
+}
+
 inline Stop FailsNearby() {
   return {RunStatus::kStalled,
           "Every step that would improve the design fails. See the reasons in the history, and add "
           "bounds or constraints that keep designs out of that region."};
 }
 
+inline Stop Unconfirmed(double optimality) {
+  return {RunStatus::kStalled,
+          "No step improves the design, and it may well be optimal. That could not be confirmed: "
+          "some variable still has a slope, and the steps showed too little of its curvature. Go "
+          "on from this design, with realistic bounds for that variable.",
+          optimality};
+}
+
 inline Stop NoFeasibleDesign() {
   return {RunStatus::kInfeasible,
-          "No feasible design was found, and the violation no longer falls. Check that the limits "
-          "and bounds agree and that the gradients are right, or try another start. An equality "
-          "needs an equality_tolerance "
-          "that the simulation's digits can meet."};
+          "No feasible design was found, and the violation is at a local minimum. Check that the "
+          "limits and bounds agree, or try another start."};
+}
+
+inline Stop NoWayToFeasibility() {
+  return {RunStatus::kStalled,
+          "No feasible design was found, though one may exist: the gradients say that the "
+          "violation can fall further, but no step lowers it. Run the gradient check (`zetaopt "
+          "check`). An equality needs an equality_tolerance that the simulation's digits can "
+          "meet."};
 }
 
 inline Stop Unbounded() {

@@ -1,0 +1,163 @@
+// The constants of the model search. Lengths are scaled, in the max norm. A figure is the mean
+// number of evaluations on problems of docs/benchmarks.md (HS: Hock-Schittkowski), first as it is
+// and then without the safeguard. The QP solver keeps its own tolerances.
+
+#ifndef ZETAOPT_CORE_METHODS_MODEL_CONSTANTS_H_
+#define ZETAOPT_CORE_METHODS_MODEL_CONSTANTS_H_
+
+#include "core/methods/parts/constants.h"
+
+namespace zetaopt::sqp {
+
+// --- Which model
+
+// Full Hessians cost n^3 a subproblem, and take up to 8 MB with these.
+inline constexpr int kMostVariablesForFullModel = 100;
+inline constexpr int kMostHessianEntries = 1'000'000;
+// The subproblems that a step is worth: the limited model's are dear, and tell less.
+inline constexpr int kFullModelPasses = 10;
+inline constexpr int kLimitedModelPasses = 4;
+
+// --- The trust region. A ratio is a step's gain over the predicted one.
+
+// Five steps cross a variable's range; MMA's usual move limit is the same.
+inline constexpr double kFirstRadius = 0.2;
+// The usual thresholds, as in Conn, Gould and Toint's "Trust-Region Methods". The least is lenient,
+// since a kept trial yields gradients and a rejected one does not.
+inline constexpr double kLeastRatio = 1e-4;
+inline constexpr double kPoorRatio = 0.1;
+inline constexpr double kGoodRatio = 0.7;
+// Further growth for a prediction within 5%, and within 0.1%: a model that is exact, as it is for a
+// quadratic program, should not need many steps to be believed.
+inline constexpr double kAccurateError = 0.05;
+inline constexpr double kAccurateGrowth = 4;
+inline constexpr double kExactError = 1e-3;
+inline constexpr double kExactGrowth = 10;
+// After a poor step, the radius that was not used counts for this share.
+inline constexpr double kUnusedRadiusShare = 0.2;
+// After a poor prediction, a step leaves this share of the way to each bound untravelled. Responses
+// often have a pole just past a bound, as a stress has at zero thickness. CEC: 7.5, 7.6.
+inline constexpr double kBoundReserve = 0.3;
+
+// --- Judging a trial
+
+// An exact penalty needs prices above the multipliers; much higher ones reject good steps along
+// curved limits.
+inline constexpr double kPriceOverMultiplier = 1.5;
+// Rows without a multiplier are held back by a price of this share of the objective's slope.
+inline constexpr double kCommonPriceShare = 0.1;
+// A step may give back this share of what the one before it gained, as it must along a curved
+// valley. Family: 17.2, 18.1.
+inline constexpr double kMostGivenBack = 0.5;
+// A predicted gain of this share of the tolerance is not worth a simulation; the second holds while
+// a step would still bring feasibility or evidence.
+inline constexpr double kNegligibleGain = 1e-3;
+inline constexpr double kNegligibleGainIfUnsettled = 1e-8;
+// A halved radius a dozen times over is 4,000 times shorter.
+inline constexpr int kMostIdleTrials = 12;
+// The relative fall of the violation that counts as progress.
+inline constexpr double kLeastRestoration = 1e-5;
+// A restoration that leaves more than this of the violation stops serving the objective.
+// HS: 8.2, 8.4.
+inline constexpr double kSlowRestoration = 0.99;
+
+// --- Staying inside the limits
+
+// The margins cost this share of the tolerance.
+inline constexpr double kMarginShareOfTolerance = 0.1;
+// A step aims further inside by this share of the model's last error, but by no more than the
+// second share of its own length. It costs 2% more evaluations on CEC, for trials that are
+// feasible.
+inline constexpr double kShareOfModelError = 0.25;
+inline constexpr double kWidestCaution = 0.02;
+// After so many optimal designs that miss a limit by a hair, that limit has no room inside it.
+inline constexpr int kMostNearMisses = 2;
+// A violation proves infeasibility only if it is this many times the margins, and above the second,
+// which is ten times the tolerance of an equality.
+inline constexpr double kClearOfMargins = 100;
+inline constexpr double kClearViolation = 1e-7;
+// The first steps give up a share of their gain to stay on the central path, as the paper's do. One
+// that lands on the nearest limit at once often stays in a poor corner. The share fades by the
+// step.
+inline constexpr int kCentredSteps = 3;
+inline constexpr double kFirstCentring = 0.2;
+inline constexpr double kCentringFade = 0.3;
+
+// --- Planning a step
+
+// The passes end once one changes the step by less than this share.
+inline constexpr double kSettledPass = 1e-3;
+// A curvature, as a share of gradient over radius, that settles the step in directions in which
+// nothing else does. The second does so for the least violation, whose curvature is about 1.
+inline constexpr double kTieBreak = 1e-6;
+inline constexpr double kViolationTieBreak = 1e-10;
+// A step that cannot reach the limits gives up a fifth of its approach to serve the objective, as
+// in the method of Byrd and Omojokun.
+inline constexpr double kShareOfApproach = 0.8;
+// What the subproblem's rounding may leave of the violation, and of the radius, when it meets the
+// rows; and when it only minimizes their violation, which halves its digits.
+inline constexpr double kLeftOfViolation = 1e-6;
+inline constexpr double kLeftOfRadius = 1e-12;
+inline constexpr double kLeftOfLeastViolation = 1e-4;
+inline constexpr double kLeftOfUnitStep = 1e-9;
+// The box for the least violation is at most this many violations wide, so that it keeps its
+// digits.
+inline constexpr double kWidestOverViolation = 1e4;
+// Passes that end outside the model's own limits, by this share of their length, are tried again in
+// a box of the second share of it, so many times. HS: 8.2, 8.4.
+inline constexpr double kMostNewViolation = 0.01;
+inline constexpr double kRetryShare = 0.4;
+inline constexpr int kMostAttempts = 5;
+// A negative curvature becomes a positive one of this share, which lets a step run down it; and
+// none is below the second share of the largest.
+inline constexpr double kShareOfNegative = 0.1;
+inline constexpr double kLeastCurvatureShare = 1e-10;
+// A variable this near a bound has the bound's multiplier: the subproblem ends just inside.
+inline constexpr double kOnBound = 1e-6;
+
+// --- Learning curvature (secant_hessian.h, limited_model.cc)
+
+// A response is quadratic along a step if its cubic term is below this share of the curvature.
+inline constexpr double kQuadraticExcess = 1e-6;
+// The cubic term changes a curvature by at most these shares, since it overshoots near a pole.
+// Family: 17.2, 18.2 without the term.
+inline constexpr double kLeastExcess = -0.8;
+inline constexpr double kMostExcess = 0.5;
+// If the gradient changed by less than the first share, a cubic term above the second is noise, and
+// the step is passed over. CEC with 6 digits: 9.5, 9.7.
+inline constexpr double kSlightChange = 0.1;
+inline constexpr double kNoisyExcess = 0.2;
+// A response that has flattened along a step has probably flattened in other directions too, though
+// by no more than this. CEC: 7.5, 7.8.
+inline constexpr double kDeepestFlattening = 0.3;
+// The squared cosine below which the rank-one update gives way to Powell's. For a quadratic the
+// former is exact, so only rounding limits it. Family: 17.2, and 18.5 with 0.3 for the second.
+inline constexpr double kLeastCosineIfQuadratic = 1e-8;
+inline constexpr double kLeastCosineOtherwise = 0.03;
+// A subproblem's work grows with the variables times the square of the pairs, so a larger problem
+// keeps fewer.
+inline constexpr int kMostPairs = 20;
+inline constexpr int kLeastPairs = 3;
+inline constexpr int kMostPairsTimesVariables = 200'000;
+// Where pairs are dear, one that the others predict to within this share is left out.
+inline constexpr double kLeastNews = 0.1;
+// Powell's damping, with his threshold. A pair with a cosine above the second needs none.
+inline constexpr double kDampingThreshold = 0.2;
+inline constexpr double kClearCosine = 0.1;
+// The cubic term takes at most this share off a row's curvature, which so keeps its sign.
+inline constexpr double kDeepestCubicCut = 0.9;
+// The first diagonal is at least this share of the last pair's curvature, to stay positive.
+inline constexpr double kLeastDiagonalShare = 1e-4;
+
+// --- Recovery
+
+// The curvature is dropped only if the optimality measure is this many times the tolerance, and has
+// fallen by the second factor since it was last dropped.
+inline constexpr double kFarFromConverged = 100;
+inline constexpr double kWorthAnotherTry = 10;
+// So many attempts to become feasible after the ordinary steps have failed to.
+inline constexpr int kMostRestorations = 4;
+
+}  // namespace zetaopt::sqp
+
+#endif  // ZETAOPT_CORE_METHODS_MODEL_CONSTANTS_H_
