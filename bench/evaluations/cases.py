@@ -120,6 +120,18 @@ def own_cases(bridge: ctypes.CDLL) -> list[Case]:
     return cases
 
 
+def family_member(bridge: ctypes.CDLL, seed: int, *, is_feasible: bool) -> Case:
+    """A problem of the seeded family. The bridge holds one at a time."""
+    bridge.Describe.restype = ctypes.c_char_p
+    bridge.ChooseMember(seed, is_feasible)
+    facts = np.zeros(3)
+    case = _own_case(bridge, -1, bridge.Describe(-1, pointer(facts)).decode(), facts)
+    limits = np.zeros((2, case.upper_limits.size))
+    bridge.MemberLimits(pointer(limits))
+    case.lower_limits, case.upper_limits = limits
+    return case
+
+
 def _own_case(bridge: ctypes.CDLL, index: int, name: str, facts: Array) -> Case:
     n, m = int(facts[0]), int(facts[1])
 

@@ -12,10 +12,12 @@ import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import in_process
 import matplotlib.pyplot as plt
 import numpy as np
 import optimizers
 import published
+import verdicts
 from cases import Array, BudgetSpentError, Case, Counter, best_of, own_cases, paper_rows, solved_at
 
 Runner = Callable[[Counter], object]
@@ -119,7 +121,7 @@ def with_noise(case: Case) -> Case:
 def fixed(bridge: ctypes.CDLL, counter: Counter) -> int:
     zeta, step = paper_rows(bridge).get(counter.case.name[:3], SHEET_ZETA_AND_STEP)[:2]
     adjoint = counter.case.adjoint is not None
-    return optimizers.zetaopt(
+    return in_process.zetaopt(
         counter, bridge, adjoint=adjoint, method="fixed", step_and_zeta=(step, zeta)
     )
 
@@ -155,7 +157,7 @@ def publish(page: Path, name: str, body: str) -> None:
 def main(bridge_path: str, docs: str) -> None:
     warnings.simplefilter("ignore", RuntimeWarning)
     bridge = ctypes.CDLL(bridge_path)
-    ours = functools.partial(optimizers.zetaopt, bridge=bridge)
+    ours = functools.partial(in_process.zetaopt, bridge=bridge)
     adjoint = functools.partial(ours, adjoint=True)
     runners: dict[str, Runner] = {
         "zetaopt, Jacobian": ours,
@@ -183,6 +185,7 @@ def main(bridge_path: str, docs: str) -> None:
     publish(page, "paper", paper_table(bridge, methods["`fixed`"], cec))
     text, profiles["Hock-Schittkowski"] = compare(runners, others, PUBLISHED_BUDGET)
     publish(page, "published", text)
+    publish(page, "family", table(verdicts.HEADER, verdicts.rows(bridge)))
     plot(profiles, Path(docs, "images/profiles.png"))
 
 

@@ -1,7 +1,6 @@
-"""Runs zetaopt and its peers on a Counter. The peers' tolerances are tight, so none stops early."""
+"""Runs the peers on a Counter. Their tolerances are tight, so none stops early."""
 
 import contextlib
-import ctypes
 import sys
 from typing import Any
 
@@ -10,36 +9,7 @@ import nlopt
 import numpy as np
 import scipy.optimize
 import scipy.special
-from cases import Array, Counter, pointer
-
-METHODS = ("adaptive", "fixed", "momentum")
-_DOUBLES = ctypes.POINTER(ctypes.c_double)
-_SIMULATION = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, _DOUBLES, _DOUBLES, _DOUBLES)
-
-
-def zetaopt(
-    counter: Counter,
-    bridge: ctypes.CDLL,
-    *,
-    adjoint: bool = False,
-    method: str = "adaptive",
-    step_and_zeta: tuple[float, float] = (0, 0),
-) -> int:
-    case = counter.case
-    n, m = case.start.size, case.upper_limits.size
-
-    def simulate(what: int, x_data: Any, weights_data: Any, out: Any) -> int:
-        x = np.ctypeslib.as_array(x_data, (n,)).copy()
-        weights = np.ctypeslib.as_array(weights_data, (m,)) if what == 2 else None
-        found = counter.responses(x) if what == 0 else counter.gradients(x, weights)
-        np.ctypeslib.as_array(out, (found.size,))[:] = found.ravel()
-        return int(np.isfinite(found).all())
-
-    ranges = np.concatenate(
-        [case.start, case.lower, case.upper, case.lower_limits, case.upper_limits]
-    )
-    options = (adjoint, METHODS.index(method), *map(ctypes.c_double, step_and_zeta), counter.budget)
-    return int(bridge.Minimize(n, m, pointer(ranges), *options, _SIMULATION(simulate)))
+from cases import Array, Counter
 
 
 class _Rows:
@@ -81,8 +51,11 @@ def slsqp(counter: Counter) -> None:
     )
 
 
-def ipopt(limited: Counter) -> None:
-    """Ipopt cannot be ended by an exception, so it may overrun the budget within an iteration."""
+def ipopt(limited: Counter) -> tuple[Array, int]:
+    """Returns its last design and its status.
+
+    Ipopt cannot be ended by an exception, so it may overrun the budget within an iteration.
+    """
     case = limited.case
     counter = Counter(case, sys.maxsize)
     n, m = case.start.size, case.upper_limits.size
@@ -103,8 +76,9 @@ def ipopt(limited: Counter) -> None:
         intermediate_callback=lambda *_: len(counter.history) < limited.budget,
         ipopt_options={"hessian_approximation": "limited-memory", "print_level": 0, "sb": "yes"},
     )
-    problem.solve(case.start.copy())
+    x, _, status = problem.solve(case.start.copy())
     limited.history = counter.history[: limited.budget]
+    return x, status
 
 
 def mma(counter: Counter, ks_rho: float | None = None) -> None:

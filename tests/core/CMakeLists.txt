@@ -1,10 +1,11 @@
 zetaopt_library(zetaopt_test_problems
-  SOURCES problems/cec2006.cc problems/structures.cc problems/test_problem.cc
+  SOURCES problems/cec2006.cc problems/family.cc problems/structures.cc problems/test_problem.cc
   PUBLIC_DEPS zetaopt_core
   DEPS absl::strings absl::str_format Eigen3::Eigen)
 
 zetaopt_test(core_test
-  SOURCES conversation_test.cc hard_cases_test.cc metric_test.cc outage_test.cc properties_test.cc
+  SOURCES conversation_test.cc hard_cases_test.cc hessian_test.cc metric_test.cc outage_test.cc
+    properties_test.cc quadratic_program_test.cc verdict_test.cc
   DEPS zetaopt_test_problems zetaopt_valley Eigen3::Eigen)
 zetaopt_test(core_figures_test LABEL slow
   SOURCES evaluation_counts_test.cc paper_test.cc
@@ -18,3 +19,8 @@ zetaopt_test(core_memory_test LABEL slow
 target_link_options(core_memory_test PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm)
 
 zetaopt_program(print-designs SOURCES print_designs.cc DEPS zetaopt_sphere zetaopt_valley)
+
+# For bench/evaluations, and for the guard of its figures in test_hock_schittkowski.py.
+add_library(zetaopt_bench_bridge MODULE)
+_zetaopt_configure(zetaopt_bench_bridge SOURCES problems/bridge.cc DEPS zetaopt_test_problems)
+set_target_properties(zetaopt_bench_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -4,6 +4,7 @@
 
 #include "tests/core/expectations.h"
 #include "tests/core/problems/cec2006.h"
+#include "tests/core/problems/family.h"
 #include "tests/core/problems/structures.h"
 
 namespace zetaopt::testing {
@@ -13,7 +14,7 @@ double RelativeError(const Trace& trace, double optimum) {
   return std::abs(*trace.result.best->record.objective / optimum - 1);
 }
 
-void ExpectCecFigures(DerivativeForm form, double most_evaluations) {
+void ExpectCecFigures(DerivativeForm form, double most_evaluations, int least_converged) {
   int solved = 0;
   int converged = 0;
   double log_sum = 0;
@@ -26,13 +27,13 @@ void ExpectCecFigures(DerivativeForm form, double most_evaluations) {
     if (trace.result.status == RunStatus::kConverged && RelativeError(trace, run.optimum) <= 1e-6)
       ++converged;
   }
-  EXPECT_GE(solved, 49);
+  EXPECT_EQ(solved, 50);
   EXPECT_LE(std::exp(log_sum / solved), most_evaluations);
-  EXPECT_GE(converged, 48);
+  EXPECT_GE(converged, least_converged);
 }
 
-TEST(EvaluationCounts, CecInJacobianForm) { ExpectCecFigures(DerivativeForm::kJacobian, 9.2); }
-TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(DerivativeForm::kAdjoint, 80); }
+TEST(EvaluationCounts, CecInJacobianForm) { ExpectCecFigures(DerivativeForm::kJacobian, 7.8, 50); }
+TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(DerivativeForm::kAdjoint, 70, 48); }
 
 TEST(EvaluationCounts, CecWithSixDigitsStopsByItself) {
   for (const DerivativeForm form : {DerivativeForm::kJacobian, DerivativeForm::kAdjoint}) {
@@ -43,6 +44,28 @@ TEST(EvaluationCounts, CecWithSixDigitsStopsByItself) {
     }
   }
 }
+
+// The first seeds of those that bench/evaluations reports on.
+void ExpectFamilyFigures(DerivativeForm form, int least_solved) {
+  constexpr int kFirstSeed = 10'000;
+  int solved = 0;
+  int proven_infeasible = 0;
+  const auto is_solved = [](const FamilyMember& member) {
+    const Grade grade = GradeResult(member, RunToEnd(member.test).result);
+    EXPECT_FALSE(grade.is_false) << member.test.name;
+    return grade.is_solved;
+  };
+  for (int k = 0; k < 200; ++k) solved += is_solved(MakeFamilyMember(kFirstSeed + k, form));
+  for (int k = 0; k < 40; ++k)
+    proven_infeasible += is_solved(MakeInfeasibleMember(kFirstSeed + k, form));
+  EXPECT_GE(solved, least_solved);
+  EXPECT_GE(proven_infeasible, 34);
+}
+
+TEST(EvaluationCounts, FamilyInJacobianForm) {
+  ExpectFamilyFigures(DerivativeForm::kJacobian, 196);
+}
+TEST(EvaluationCounts, FamilyInAdjointForm) { ExpectFamilyFigures(DerivativeForm::kAdjoint, 190); }
 
 Trace RunFor(TestProblem test, int64_t evaluations, Method method = Method::kAdaptive) {
   test.problem.options = {.method = method, .max_evaluations = evaluations};

@@ -1,10 +1,11 @@
-// Gives the comparison script the tests' problems, and the optimizer in process, through ctypes.
+// Gives the Python scripts the tests' problems, and the optimizer in process, through ctypes.
 
 #include <algorithm>
 #include <cstdint>
 #include <vector>
 
 #include "tests/core/problems/cec2006.h"
+#include "tests/core/problems/family.h"
 #include "tests/core/problems/structures.h"
 
 namespace {
@@ -23,6 +24,14 @@ const std::vector<TestProblem>& Catalogue() {
   return problems;
 }
 
+// The member of the family that ChooseMember() has given the index -1.
+zetaopt::testing::FamilyMember& Member() {
+  static zetaopt::testing::FamilyMember member;
+  return member;
+}
+
+const TestProblem& ProblemAt(int index) { return index < 0 ? Member().test : Catalogue()[index]; }
+
 Numbers DesignOf(const TestProblem& test, const double* x) {
   return {x, x + test.problem.variables.start.size()};
 }
@@ -34,7 +43,7 @@ extern "C" {
 // Null past the last problem. `facts` gets the variables, the constraints and the optimum.
 const char* Describe(int index, double* facts) {
   if (index >= static_cast<int>(Catalogue().size())) return nullptr;
-  const TestProblem& test = Catalogue()[index];
+  const TestProblem& test = ProblemAt(index);
   facts[0] = test.problem.variables.start.size();
   facts[1] = test.problem.constraints.count;
   facts[2] = test.optimum;
@@ -52,7 +61,7 @@ const char* PaperRow(int index, double* out) {
 
 // The start, the lower bounds and the upper bounds.
 void Variables(int index, double* out) {
-  const zetaopt::Variables& variables = Catalogue()[index].problem.variables;
+  const zetaopt::Variables& variables = ProblemAt(index).problem.variables;
   for (const Numbers* part : {&variables.start, &variables.lower, &variables.upper}) {
     out = std::ranges::copy(*part, out).out;
   }
@@ -60,7 +69,7 @@ void Variables(int index, double* out) {
 
 // The objective and then the constraints. Leaves `out` alone if the simulation fails.
 void Values(int index, const double* x, double* out) {
-  const TestProblem& test = Catalogue()[index];
+  const TestProblem& test = ProblemAt(index);
   if (const auto values = test.values(DesignOf(test, x))) {
     out[0] = values->objective;
     std::ranges::copy(values->constraints, out + 1);
@@ -69,13 +78,52 @@ void Values(int index, const double* x, double* out) {
 
 // The gradient, and then the Jacobian or, with `weights`, the adjoint product.
 void Derivatives(int index, const double* x, const double* weights, double* out) {
-  const TestProblem& test = Catalogue()[index];
+  const TestProblem& test = ProblemAt(index);
   const zetaopt::Derivatives found =
       weights == nullptr
           ? test.derivatives(DesignOf(test, x))
           : test.adjoint(DesignOf(test, x), {weights, weights + test.problem.constraints.count});
   out = std::ranges::copy(found.gradient, out).out;
   std::ranges::copy(weights == nullptr ? found.jacobian.values : found.products[0], out);
+}
+
+void ChooseMember(int seed, int is_feasible) {
+  using zetaopt::testing::MakeFamilyMember;
+  using zetaopt::testing::MakeInfeasibleMember;
+  Member() =
+      (is_feasible != 0 ? MakeFamilyMember : MakeInfeasibleMember)(seed, DerivativeForm::kJacobian);
+}
+
+// Its lower limits, and then its upper ones.
+void MemberLimits(double* out) {
+  const zetaopt::Constraints& constraints = Member().test.problem.constraints;
+  std::ranges::copy(constraints.upper, std::ranges::copy(constraints.lower, out).out);
+}
+
+// Grades a peer's run, which ended at `x` with this RunStatus. `out` gets whether it is solved, and
+// whether the verdict is false.
+void GradePeer(const double* x, int status, double* out) {
+  const TestProblem& test = Member().test;
+  zetaopt::Result result{.status = static_cast<zetaopt::RunStatus>(status)};
+  if (const auto values = test.values(DesignOf(test, x))) {
+    result.best = {.record = {.objective = values->objective, .feasible = true},
+                   .constraints = values->constraints};
+  }
+  const zetaopt::testing::Grade grade = GradeResult(Member(), result);
+  out[0] = grade.is_solved;
+  out[1] = grade.is_false;
+}
+
+// Runs zetaopt on it. `out` gets the same, and then the RunStatus and the evaluations.
+void GradeOwn(int adjoint, double* out) {
+  TestProblem test = Member().test;
+  if (adjoint != 0) test.problem.derivative_form = DerivativeForm::kAdjoint;
+  const zetaopt::Result result = RunToEnd(test).result;
+  const zetaopt::testing::Grade grade = GradeResult(Member(), result);
+  out[0] = grade.is_solved;
+  out[1] = grade.is_false;
+  out[2] = static_cast<int>(result.status);
+  out[3] = result.evaluations;
 }
 
 // Fills `out` as Values() does if `what` is 0, and as Derivatives() does if it is 1 (Jacobian) or 2

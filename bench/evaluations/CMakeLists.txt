@@ -1,3 +1,0 @@
-add_library(zetaopt_bench_bridge MODULE)
-_zetaopt_configure(zetaopt_bench_bridge SOURCES bridge.cc DEPS zetaopt_test_problems)
-set_target_properties(zetaopt_bench_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

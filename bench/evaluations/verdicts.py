@@ -1,0 +1,46 @@
+"""Whether verdicts can be believed: zetaopt and Ipopt on the seeded family of careless problems."""
+
+import ctypes
+import statistics
+
+import numpy as np
+import optimizers
+from cases import Array, Counter, family_member, pointer
+
+# The constants were chosen on seeds below 3,000.
+FEASIBLE_SEEDS = range(10_000, 11_000)
+INFEASIBLE_SEEDS = range(10_000, 10_200)
+BUDGET = 1000
+HEADER = ["", "solved", "and said so", "evaluations to stop", "infeasible, and said so", "false"]
+
+# Values of zetaopt::RunStatus.
+CONVERGED, INFEASIBLE, STALLED = 1, 2, 3
+# Ipopt's "solved", "solved to acceptable level" and "infeasible problem detected".
+FROM_IPOPT = {0: CONVERGED, 1: CONVERGED, 2: INFEASIBLE}
+
+
+def _grades(bridge: ctypes.CDLL, seed: int, *, is_feasible: bool) -> Array:
+    """For each optimizer: whether solved, whether its verdict is false, status and evaluations."""
+    counter = Counter(family_member(bridge, seed, is_feasible=is_feasible), BUDGET)
+    grades = np.zeros((3, 4))
+    for adjoint in (0, 1):
+        bridge.GradeOwn(adjoint, pointer(grades[adjoint]))
+    x, code = optimizers.ipopt(counter)
+    status = FROM_IPOPT.get(code, STALLED)
+    bridge.GradePeer(pointer(x), status, pointer(grades[2]))
+    grades[2, 2:] = status, len(counter.history)
+    return grades
+
+
+def rows(bridge: ctypes.CDLL) -> list[list[object]]:
+    feasible = np.array([_grades(bridge, seed, is_feasible=True) for seed in FEASIBLE_SEEDS])
+    infeasible = np.array([_grades(bridge, seed, is_feasible=False) for seed in INFEASIBLE_SEEDS])
+    table: list[list[object]] = []
+    for k, name in enumerate(["zetaopt, Jacobian", "zetaopt, adjoint", "Ipopt, L-BFGS"]):
+        solved, false, status, evaluations = feasible[:, k].T
+        said_so = solved * (status == CONVERGED)
+        mean = statistics.geometric_mean(evaluations[solved > 0])
+        proven, all_false = infeasible[:, k, 0].sum(), false.sum() + infeasible[:, k, 1].sum()
+        counts = [int(count) for count in (solved.sum(), said_so.sum(), proven, all_false)]
+        table.append([name, *counts[:2], f"{mean:.1f}", *counts[2:]])
+    return table
