@@ -55,6 +55,7 @@ absl::Status ValidateFacts(const Problem& problem, const RunFacts& facts) {
   if (!facts.best && facts.pending.kind != RequestKind::kValues) {
     return Invalid("best is missing, though derivatives are pending");
   }
+  ZETAOPT_CORE_TRY(ValidateBest(problem, facts.latest));
   return ValidateBest(problem, facts.best);
 }
 

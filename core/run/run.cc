@@ -58,6 +58,9 @@ absl::Status Optimizer::Run::Resume(RunFacts facts) {
     first_values_ = Values{*result_.best->record.objective, result_.best->constraints};
     best_changed_ = true;
   }
+  if (facts.latest) {
+    latest_ = {.record = facts.latest->record, .constraints = std::move(facts.latest->constraints)};
+  }
   UpdateResult();
   return absl::OkStatus();
 }
@@ -95,9 +98,13 @@ void Optimizer::Run::Restart(std::vector<double> start) {
 }
 
 void Optimizer::Run::ResumeFromBest() {
-  failures_ = {};
   latest_ = {.record = result_.best->record, .constraints = result_.best->constraints};
-  Restart(result_.best->x);
+  ResumeFromLatest(result_.best->x);
+}
+
+void Optimizer::Run::ResumeFromLatest(std::vector<double> design) {
+  failures_ = {};
+  Restart(std::move(design));
   search_origin_ = latest_.record.number;
   if (stop_) return;
   request_.design = search_start_;
@@ -123,7 +130,18 @@ EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
     if (awaits_derivatives_ && answer.derivatives) TakeDerivatives(*answer.derivatives);
   }
   EvaluationRecord record = latest_.record;
-  if (!search_ && !stop_) {
+  if (!search_ && !stop_ && !answer.failure && latest_.record.objective) {
+    // The solver holds the state of this design alone. From an earlier one, the new search would
+    // also retrace the old one's steps.
+    remark_ = "restart, since the optimizer's saved state cannot be used";
+    ResumeFromLatest(request_.design);
+    // Adjoint products are for the old search's weights, so they are asked for again.
+    if (!stop_ && awaits_derivatives_ && answer.derivatives &&
+        problem_.derivative_form == DerivativeForm::kJacobian) {
+      TakeDerivatives(*answer.derivatives);
+    }
+    record = latest_.record;
+  } else if (!search_ && !stop_) {
     remark_ = "restart from the best design, since the optimizer's saved state cannot be used";
     ResumeFromBest();
   } else if (!stop_ && search_->stop() && BestBeatsLastKept()) {
@@ -201,10 +219,10 @@ void Optimizer::Run::TakeDerivatives(const Derivatives& derivatives) {
 }
 
 void Optimizer::Run::TakeInheritedAnswer(const Answer& answer) {
-  if (request_.kind == RequestKind::kDerivatives) {
+  if (request_.kind == RequestKind::kDerivatives && latest_.record.number != request_.evaluation) {
     latest_.record = {.number = request_.evaluation};
     if (result_.best && result_.best->record.number == request_.evaluation) {
-      latest_.record = result_.best->record;
+      latest_ = {.record = result_.best->record, .constraints = result_.best->constraints};
     }
   }
   if (answer.failure) return TakeFailure(*answer.failure);

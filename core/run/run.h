@@ -52,6 +52,8 @@ class Optimizer::Run {
   void Restart(std::vector<double> start);
   // Starts a new search, which takes the best design's values and waits for its derivatives.
   void ResumeFromBest();
+  // The same for the design whose values are in `latest_`.
+  void ResumeFromLatest(std::vector<double> design);
 
   // Before an answer is taken. The first failure in a row notes where the run stood.
   void CountFailuresInARow(const Answer& answer);

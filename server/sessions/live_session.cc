@@ -52,6 +52,13 @@ absl::StatusOr<Optimizer> FromFacts(const v1::Session& summary, const SessionRea
   if (summary.has_best()) {
     ASSIGN_OR_RETURN(facts.best, reader.ReadDesign(summary.best()));
   }
+  if (facts.pending.kind == RequestKind::kDerivatives &&
+      facts.pending.evaluation == summary.latest().number()) {
+    // Without it, the run starts from its best design.
+    absl::StatusOr<Design> latest = reader.ReadDesign(summary.latest());
+    if (absl::IsUnavailable(latest.status())) return latest.status();
+    if (latest.ok()) facts.latest = *std::move(latest);
+  }
   return Optimizer::WarmStart(std::move(problem), std::move(facts));
 }
 

@@ -1,4 +1,4 @@
-"""A run that a release paused goes on to its optimum."""
+"""A run that a release paused goes on to its optimum, and simulates no design twice."""
 
 import gzip
 import json
@@ -37,11 +37,14 @@ def test_a_results_folder(paused, study, tmp_path):
     unpack(paused / f"{study}.tar.gz", tmp_path)
     results = tmp_path / "beam.results"
     finished = {f: f.read_text() for f in results.glob("evaluations/**/heights")}
+    earlier = (tmp_path / "simulated").read_text().splitlines()
 
     assert "Resuming after" in run(BIN / "zetaopt", "run", "beam.toml", cwd=tmp_path)
     best = json.loads((results / "summary.json").read_text())["best"]
     assert best["feasible"]
     assert best["objective"] == pytest.approx(LEAST_WEIGHT, rel=1e-3)
+    simulated = (tmp_path / "simulated").read_text().splitlines()
+    assert len(set(simulated)) == len(simulated) > len(earlier)
     # No finished probe was dropped for one at another step.
     assert {f: f.read_text() for f in finished} == finished
 
@@ -68,7 +71,15 @@ def store(request, paused, tmp_path_factory):
 def test_a_session(store, form, count):
     with zetaopt.Session(problem(form), name=f"{form}-{count}", server=store) as session:
         assert session.ask().number == count + 1
+        simulated = [tuple(session.design(k + 1).x) for k in range(session.evaluations)]
         for request in session:
+            if request.kind == "values":
+                assert tuple(request.x) not in simulated
+                simulated.append(tuple(request.x))
+            else:
+                # A client holds the solver's state for the last design only, so the derivatives of
+                # any other would cost its simulation again.
+                assert tuple(request.x) == simulated[-1]
             answer(session, request, form)
         result = session.result()
     assert result.status == "converged"

@@ -34,6 +34,8 @@ struct RunFacts {
   int64_t evaluations = 0;
   int64_t failures = 0;
   std::optional<Design> best;
+  // The design whose derivatives are pending, if any are.
+  std::optional<Design> latest;
 };
 
 // What decides how much memory a problem takes.
@@ -63,7 +65,7 @@ class Optimizer {
   static absl::StatusOr<Optimizer> Restore(Problem problem, std::string_view state);
 
   // Goes on from a run whose state cannot be restored: it takes the answer to the pending request,
-  // and then starts afresh from the best design.
+  // and then starts afresh from that design or, if it failed or its values are unknown, the best.
   static absl::StatusOr<Optimizer> WarmStart(Problem problem, RunFacts facts);
 
   // Goes on from the best design of a stopped or paused run, whose limits, bounds and options may
