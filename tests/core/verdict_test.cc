@@ -146,6 +146,26 @@ TEST_P(Verdicts, InexactDerivativesDoNotMakeEqualitiesInfeasible) {
   }
 }
 
+TEST_P(Verdicts, ALimitBetweenTwoRoundedValuesIsMet) {
+  for (const double limit : {1.234996, 1.235, 1.2399}) {
+    TestProblem test = Make(
+        [](const Point& x) -> Point {
+          return {-x[0] - x[1], x[0] * x[0] + x[1] * x[1]};
+        },
+        {{3, 2}});
+    Limit(test, {}, {limit - 0.005});
+    const Result result = RunToEnd(Rounded(test, 4)).result;
+    EXPECT_TRUE(result.best->record.feasible) << limit << ": " << result.message;
+    EXPECT_NEAR(*result.best->record.objective, -std::sqrt(2 * limit), 0.01) << limit;
+  }
+}
+
+TEST(RoundedValues, AFirstStepThatChangesNoValueIsLengthened) {
+  const TestProblem test =
+      FromFormulas([](const Point& x) { return Point{1.0 + Power(x[0] / 1e7 - 1.0, 2)}; }, {{0}});
+  EXPECT_NEAR(*RunToEnd(Rounded(test, 6)).result.best->record.objective, 1, 1e-4);
+}
+
 TEST_P(Verdicts, AnyOneRequestForDerivativesMayFail) {
   for (const Method method : {Method::kAdaptive, Method::kMomentum}) {
     TestProblem test = Wedge(1, {3, 0.2});

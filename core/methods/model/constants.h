@@ -70,6 +70,8 @@ inline constexpr double kMarginShareOfTolerance = 0.1;
 // feasible.
 inline constexpr double kShareOfModelError = 0.25;
 inline constexpr double kWidestCaution = 0.02;
+// A step that was lost in a row's rounding is followed by one that aims this many times as far.
+inline constexpr double kMarginWidening = 3;
 // After so many optimal designs that miss a limit by a hair, that limit has no room inside it.
 inline constexpr int kMostNearMisses = 2;
 // A violation proves infeasibility only if it is this many times the margins, and above the second,
@@ -155,6 +157,8 @@ inline constexpr double kLeastDiagonalShare = 1e-4;
 // fallen by the second factor since it was last dropped.
 inline constexpr double kFarFromConverged = 100;
 inline constexpr double kWorthAnotherTry = 10;
+// A first step that changes no value is tried again ten times as long, so many times.
+inline constexpr int kMostLengthenings = 6;
 // So many attempts to become feasible after the ordinary steps have failed to.
 inline constexpr int kMostRestorations = 4;
 

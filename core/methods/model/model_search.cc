@@ -63,8 +63,16 @@ class ModelSearch final : public ScaledSearch {
     }
     Verdict verdict =
         MakeVerdict(feasible, feasible ? "it is no better" : "it violates a constraint");
-    Reject(step, ratio);
-    if (expected <= NegligibleGain() || region_.radius() < kShortestStep || !PlanTrial()) Recover();
+    bool is_worth_a_plan = true;
+    if (rows_.WidenMargins(kept_.g, trial_.g, predicted.g)) {
+      model_error_.setZero();
+    } else if (trial_.f == kept_.f && trial_.g == kept_.g) {
+      is_worth_a_plan = Lengthen(step);
+    } else {
+      Reject(step, ratio);
+      is_worth_a_plan = expected > NegligibleGain() && region_.radius() >= kShortestStep;
+    }
+    if (!is_worth_a_plan || !PlanTrial()) Recover();
     return verdict;
   }
 
@@ -105,7 +113,7 @@ class ModelSearch final : public ScaledSearch {
     ScaledSearch::Transfer(archive);
     if (archive.has_curvature()) archive(*model_);
     archive(region_, rows_, patience_, model_error_, goal_, plan_, penalty_, previous_,
-            may_give_back_, dropped_at_, restorations_);
+            may_give_back_, dropped_at_, restorations_, lengthenings_);
   }
 
  private:
@@ -144,6 +152,18 @@ class ModelSearch final : public ScaledSearch {
   void LearnModelError(const Vector& errors, const Vector& step) {
     const Index k = rows_.shortfall().inequalities;
     model_error_.head(k) = sqp::kShareOfModelError / step.squaredNorm() * errors.head(k).cwiseAbs();
+  }
+
+  // A step that changed no value is lost in their rounding, and so would a shorter one be. At the
+  // start, that may only show that the scales are too short.
+  bool Lengthen(const Vector& step) {
+    if (!is_at_start() || lengthenings_ == sqp::kMostLengthenings ||
+        2 * MaxNorm(step) < region_.radius()) {
+      return false;
+    }
+    ++lengthenings_;
+    region_.set_radius(sqp::kExactGrowth * region_.radius());
+    return true;
   }
 
   void Reject(const Vector& step, double ratio) {
@@ -377,6 +397,7 @@ class ModelSearch final : public ScaledSearch {
   // The optimality measure at the last DropCurvature().
   double dropped_at_ = kInfinity;
   int restorations_ = 0;
+  int lengthenings_ = 0;
 };
 
 }  // namespace

@@ -16,6 +16,7 @@ class RowMeasure {
   explicit RowMeasure(const StandardProblem& problem)
       : feasibility_(problem),
         scales_(Vector::Zero(problem.rows())),
+        least_margins_(scales_),
         shortfall_{problem.inequalities, scales_, Vector::Ones(problem.rows())} {}
 
   // Each row's change over a unit step; zero while unknown.
@@ -52,6 +53,20 @@ class RowMeasure {
         sqp::kMarginShareOfTolerance * tolerance * (price > 0 ? objective_scale / price : 1);
     shortfall_.margins.head(k) =
         std::max(std::min(paid, tolerance), kShortestStep) * scales_.head(k);
+    shortfall_.margins = shortfall_.margins.cwiseMax(least_margins_);
+  }
+
+  // A violated inequality that a step should have met, but left exactly as it was, is rounded more
+  // coarsely than that step. Widens the margins of such rows, and returns whether there were any.
+  bool WidenMargins(const Vector& from, const Vector& to, const Vector& predicted) {
+    bool has_widened = false;
+    for (Index i = 0; i < shortfall_.inequalities; ++i) {
+      if (from[i] <= 0 || to[i] != from[i] || predicted[i] > 0) continue;
+      shortfall_.margins[i] = least_margins_[i] =
+          sqp::kMarginWidening * (from[i] + shortfall_.margins[i]);
+      has_widened = true;
+    }
+    return has_widened;
   }
 
   bool IsFeasible(const Vector& g) const {
@@ -70,11 +85,13 @@ class RowMeasure {
     near_misses_ += feasibility_.Holds(g, scales_, true) ? 1 : 0;
   }
 
-  void Transfer(Archive& archive) { archive(scales_, shortfall_, near_misses_); }
+  void Transfer(Archive& archive) { archive(scales_, least_margins_, shortfall_, near_misses_); }
 
  private:
   const Feasibility feasibility_;
   Vector scales_;
+  // Those that the rounding of the values calls for.
+  Vector least_margins_;
   Shortfall shortfall_;
   int near_misses_ = 0;
 };
