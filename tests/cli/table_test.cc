@@ -81,11 +81,49 @@ TEST(Table, NoRowVanishesFromALog) {
   });
 }
 
+TEST(Table, RowsWithoutNumbersAreKnownByTheirLabels) {
+  ExpectRefusals({
+      {kMax, "case stress\ngust singular\ntaxi 90\n", "out:2: 'gust singular' has words where"},
+      {kMax, "case stress\ngust singular\nroll singular\ntaxi 90\n", "out:2: "},
+      {kMax, "LC1 singular\nLC2 90\n", "out:1: 'LC1 singular' has words where"},
+      {kMax, "LC1 170\nLC2 90\nLC3\n", "out:3: 'LC3' has 1 cell"},
+      {kMax, "gust 170\ntaxi 90\nlanding", "out:3: 'landing' has 1 cell"},
+      {kMax, "gust 170\ntaxi 90\nlanding \n", "out:3: 'landing' has 1 cell"},
+      {kMax, "gust 170\n2.5 g pull up 240\n", "out:2: "},
+  });
+  ExpectReadings({
+      {kLast, "case stress\ngust singular\ntaxi 90\n", 90},
+      {kMax, "Element stresses\nmanoeuvre stress\ngust 170\n", 170},
+      {kMax, "Case summary\ncase stress\ngust 170\n", 170},
+      {kMax, "Member forces\nbar force\nweb 170\n", 170},
+      {kMax, "x1 x2 x3\nx1 170 2.5\n", 170},
+      {kMax, "case stress\ngust 170\nGoodbye\n", 170},
+      {kMax, "case stress\ngust 170\n Goodbye   \n", 170},
+      {kMax, "case stress\ngust 170\nWriting results\n", 170},
+      {kMax, "case stress\ngust 170\n\n0 errors, 2 warnings\n", 170},
+      {kMax, "case,stress\ngust,170\nstatus,ok\n", 170},
+  });
+}
+
+TEST(Table, AHeaderOfNumbersIsNoRow) {
+  for (const char* table : {"case 100 200\ngust 0.5 3.5\n", "case,100,200\ngust,0.5,3.5\n",
+                            ",100,200\ngust,0.5,3.5\n", "0,1,2\n0.1,0.5,3.5\n"}) {
+    ExpectRefusals({{kMax, table, "may be a heading or the first row"}});
+    ExpectReadings({{kLast, table, 0.5}});
+  }
+  ExpectReadings({
+      {"after = 'case'\ncolumn = 2\ntake = 'max'", "case,100,200\ngust,0.5,3.5\n", 0.5},
+      {kMax, "case 100 200\ncase 50 70\n", 100},
+      {kMax, "0,1,2\n1,0.5,1.5\n", 1},
+  });
+}
+
 TEST(Table, ColumnsThatCanBeCountedInTwoWays) {
   const char* cases = "case   mass   stress\nLC 1   12.5   240\n";
   const char* times = "2024-03-05 12:30:45 12.5 170 3.5\n";
   ExpectRefusals({
       {"column = 3", cases, "out:2: 'LC 1   12.5   240' has columns that can be counted"},
+      {"column = 3", "step mass stress\nstep 1 12.5 170\n", "counted in more than one way"},
       {"column = 5", times, "counted in more than one way"},
       {"column = 3", "id  mass  stress\n1   1 250.5   170\n", "counted in more than one way"},
       {"column = 'b'", "a b c\n1 2\n", "out:2: '1 2' has 2 cells, but its header has 3 names"},
@@ -93,6 +131,7 @@ TEST(Table, ColumnsThatCanBeCountedInTwoWays) {
   ExpectReadings({
       {"column = 'stress'", cases, 240},
       {"column = 4", cases, 240},
+      {"column = 3", "Reading input deck\nstep 1 12.5 170\n", 12.5},
       {"column = 4\nseparator = ' '", times, 170},
       {"column = 2\ndecimal = ','", "1 12,5 0,3\n", 12.5},
   });

@@ -105,6 +105,22 @@ class LineCutter {
            (!readings.with_comma || notation_.decimal == DecimalMark::kPoint);
   }
 
+  // Of a fraction as in "1 3/8", with its space. A count, such as 3/10, or a date is none.
+  size_t SizeOfFraction(size_t at) const {
+    static const re2::LazyRE2 kFraction = {R"(^( (\d\d?)/(2|3|4|8|16|32|64))(?:$|[^\d/]))",
+                                           RE2::Latin1};
+    if (notation_.separator == Separator::kWhiteSpace ||
+        (!IsOneOf(line_, at + 2, "/") && !IsOneOf(line_, at + 3, "/"))) {
+      return 0;
+    }
+    re2::StringPiece fraction;
+    int above = 0;
+    int below = 0;
+    const bool is_found = RE2::PartialMatch({line_.data() + at, line_.size() - at}, *kFraction,
+                                            &fraction, &above, &below);
+    return is_found && above < below ? fraction.size() : 0;
+  }
+
   // A number may be only a piece of what a person would read there.
   void DoubtIfPartial(Cell& cell) const {
     static const re2::LazyRE2 kExponent = {
@@ -119,6 +135,12 @@ class LineCutter {
     if (is_clock_colon(end) || is_clock_colon(start - 1) ||
         (IsOneOf(line_, start - 1, ":") && is_clock_colon(start - 4))) {
       cell = BrokenCell(cell.text, "is part of a time; if it is meant, pick it with 'pattern'");
+      return;
+    }
+    if (const size_t size = cell.is_whole_number() ? SizeOfFraction(end) : 0; size > 0) {
+      cell = BrokenCell(line_.substr(start, end + size - start),
+                        "may be one number with a fraction; have the solver write decimals, or "
+                        "set separator = \" \" if it is two");
       return;
     }
     if (!IsOneOf(line_, line_.find_first_not_of(' ', end), "eEdDx*\xC3")) return;

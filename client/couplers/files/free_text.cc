@@ -31,11 +31,28 @@ Cell WithoutUnit(const Cell& cell, DecimalMark mark) {
   return bare.is_word() ? cell : bare;
 }
 
+// Takes in the rest of a cell's line, if that may be its decimals, as in "1. 25" or "1. 25 kg".
+Cell WithItsDecimals(const Cell& cell, std::string_view text, Notation notation) {
+  static const re2::LazyRE2 kDecimals = {R"(( \d+(?:[eEdD][-+]?\d+)?) *(\S*) *(?:\n|$))",
+                                         RE2::Latin1};
+  if (!cell.is_number() || !cell.text.ends_with('.') ||
+      notation.separator == Separator::kWhiteSpace) {
+    return cell;
+  }
+  re2::StringPiece rest(EndOf(cell.text), EndOf(text) - EndOf(cell.text));
+  re2::StringPiece decimals;
+  std::string unit;
+  if (!RE2::Consume(&rest, *kDecimals, &decimals, &unit) || (!unit.empty() && !IsUnit(unit)))
+    return cell;
+  return BrokenCell({cell.text.data(), cell.text.size() + decimals.size()},
+                    "can be one number or two; set separator = \" \" if it is two");
+}
+
 // Takes in what follows a cell in `text`, if spaces may group its thousands.
 Cell WithItsGroups(const Cell& cell, std::string_view text, Notation notation) {
   static const re2::LazyRE2 kGrouped = {R"(([-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?)(?:$|[^\w.]))",
                                         RE2::Latin1};
-  if (!cell.is_whole_number()) return cell;
+  if (!cell.is_whole_number()) return WithItsDecimals(cell, text, notation);
   re2::StringPiece rest(cell.text.data(), EndOf(text) - cell.text.data());
   re2::StringPiece grouped;
   if (notation.separator == Separator::kWhiteSpace || !RE2::Consume(&rest, *kGrouped, &grouped))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <span>
+#include <string>
 
 #include "absl/strings/str_cat.h"
 #include "client/couplers/common/text.h"
@@ -103,19 +104,41 @@ class TableReader {
     if (fit == Fit::kSpoilt || (fit == Fit::kSuspect && !gap_.is_set_off())) return true;
     if (!gap_.is_empty()) return false;
     if (counter_.CountsOn(line)) return true;
+    if (!layout_.is_labelled() || IsFooter(line.text)) return false;
+    // A row that is cut down to its label, or to that and the space before its number.
+    const bool lacks_number = line.text.ends_with(' ') && !line.text.ends_with("  ") &&
+                              !layout_.sample.text.ends_with(' ');
+    if (line.cells.size() == 1)
+      return is_cut_off || lacks_number || HaveLikeLabels(line, layout_.sample);
     // A last row with a label and nothing that is like a number, as in "landing pending".
     const bool is_last = rest_.empty() || rest_.starts_with('\n');
-    return layout_.is_labelled() && !start_.header.empty() && is_last && !IsFooter(line.text) &&
-           (line.cells.size() == layout_.width || (is_cut_off && line.cells.size() == 1));
+    return !start_.header.empty() && is_last && line.cells.size() == layout_.width;
   }
 
-  // As "Run 7" or ",0,1" may be, above rows that start with a number.
+  // Whether the first row may be a title, or a header of numbers, given the row below it.
+  bool MayBeHeading(const Record& first, const Record& next) const {
+    const Cell& label = first.cells[0];
+    // "Run 7" or ",0,1".
+    if (next.cells[0].is_number() && (label.is_word() || label.text.empty())) return true;
+    // Two cells are rather a name and its value, or a time and a residual.
+    if (layout_.width < 3) return false;
+    // "case,100,200" or ",100,200".
+    if (next.cells[0].is_word())
+      return label.text.empty() || (HeadsLabels(first) && !HeadsLabels(next));
+    // "0,1,2", as pandas names columns that have no names.
+    for (size_t at = 0; at < first.cells.size(); ++at) {
+      if (first.cells[at].text != std::to_string(at)) return false;
+    }
+    return IsDelimiter(layout_.notation.separator) && !next.cells[0].is_whole_number();
+  }
+
   void DoubtIfFirstRowIsTitle(const Record& next) {
-    if (counter_.rows() != 1 || !start_.header.empty() || !next.cells[0].is_number()) return;
-    if (!layout_.is_labelled() && !layout_.sample.cells[0].text.empty()) return;
-    std::fill(found_.begin() + own_, found_.end(),
-              BrokenCell(Trim(layout_.sample.text),
-                         "may be a title or the first row; if it is a title, name it in 'after'"));
+    if (counter_.rows() != 1 || !start_.header.empty() || !MayBeHeading(layout_.sample, next))
+      return;
+    std::fill(
+        found_.begin() + own_, found_.end(),
+        BrokenCell(Trim(layout_.sample.text),
+                   "may be a heading or the first row; if it is a heading, name it in 'after'"));
   }
 
   bool Fail(std::string_view line, std::string cause) {

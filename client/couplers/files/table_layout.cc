@@ -79,8 +79,16 @@ Fit FitOfFreeText(const TableLayout& layout, Record& line) {
   if (!first.is_word()) {
     // As in "*** END ***".
     if (first.text.starts_with('*') && CountWords(line) > 0 && !has_width) return Fit::kText;
-    if (CountWords(line) > CountWords(layout.sample) + 1 && !HasPlaceholder(line))
-      return StartsLike(line, layout.sample) ? Fit::kSuspect : Fit::kText;
+    if (CountWords(line) > CountWords(layout.sample) + 1 && !HasPlaceholder(line)) {
+      // A label may start with a number, as in "2.5 g pull up 240".
+      const bool may_have_label = layout.is_labelled() && line.cells.back().is_number();
+      return may_have_label || StartsLike(line, layout.sample) ? Fit::kSuspect : Fit::kText;
+    }
+    // As in "0 errors, 2 warnings".
+    if (layout.is_labelled() && line.cells.back().is_word() && !HasPlaceholder(line) &&
+        CountWords(line) > CountWords(layout.sample)) {
+      return Fit::kSuspect;
+    }
     const bool is_in_place = has_width && (HasPlaceholder(line) || CountWords(line) <= 1);
     return is_in_place ? Fit::kRow : Fit::kSpoilt;
   }
@@ -125,6 +133,36 @@ bool HasPlaceholder(const Record& line) {
          std::any_of(line.cells.begin() + 1, line.cells.end(), [](const Cell& cell) {
            return cell.is_word() && MayBePlaceholder(cell.text);
          });
+}
+
+bool HeadsLabels(const Record& line) {
+  static const re2::LazyRE2 kName = {
+      R"((?i)^((load|sub)?[-_ ]?case|name|label|id|item|part|component|member|region|quantity)$)",
+      RE2::Latin1};
+  // "Member forces" and "Case summary" are titles.
+  static const re2::LazyRE2 kTitleEnd = {R"((?i)([^su]s|summary|report|table|list|data)$)",
+                                         RE2::Latin1};
+  return !line.cells.empty() && Matches(line.cells[0].text, *kName) &&
+         !Matches(line.cells.back().text, *kTitleEnd);
+}
+
+bool HaveLikeLabels(const Record& a, const Record& b) {
+  const auto series_of = [](const Record& line) {
+    if (line.cells.empty() || !line.cells[0].is_word()) return std::string_view();
+    const std::string_view label = line.cells[0].text;
+    const size_t size = label.find_last_not_of("0123456789") + 1;
+    return label.substr(0, size < label.size() ? size : 0);
+  };
+  return !series_of(a).empty() && series_of(a) == series_of(b);
+}
+
+bool IsSentence(std::string_view line) {
+  static const re2::LazyRE2 kSentence = {
+      R"((?i)(^|\s)(the|was|were|has|are|version|welcome|begin(ning)?|start(ing|ed)|reading)"
+      R"(|running|solving|computing|calculating|assembling|iterating|initiali[sz]\w+)(\s|$))"
+      R"(|\.\.\.\s*$)",
+      RE2::Latin1};
+  return Matches(line, *kSentence);
 }
 
 bool IsUnitsRow(const Record& line) {
@@ -180,6 +218,7 @@ bool IsFooter(std::string_view line) {
   static const re2::LazyRE2 kFooter = {
       R"((?i)^\W*(total|elapsed|cpu|wall|run ?time|time|number of|end|exit\w*|stop\w*|ok|bye)\b)"
       R"(|\b(done|finished|completed?|success\w*|terminat\w+|written|saved)\b)"
+      R"(|^\W*(writing|saving|status\W+(ok|converged|passed))\b)"
       R"(|^\W*((solution|solver|run|analysis) )?converged\b)",
       RE2::Latin1};
   return IsTotal(line) || IsExtreme(line) || Matches(line, *kFooter);

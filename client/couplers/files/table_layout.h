@@ -49,6 +49,13 @@ size_t CountValues(const Record& line);
 // Whether a cell behind the first says that a number is missing.
 bool HasPlaceholder(const Record& line);
 
+// Whether a line starts as the header over a column of labels does, with "case" or "name".
+bool HeadsLabels(const Record& line);
+// Whether two lines have labels of one series, such as "LC1" and "LC2".
+bool HaveLikeLabels(const Record& a, const Record& b);
+// Such as "Reading input deck", which is no header, however many words it has.
+bool IsSentence(std::string_view line);
+
 // Such as "[s], [kg], [MPa]", below a header.
 bool IsUnitsRow(const Record& line);
 // A line drawn with dashes or the like.

@@ -90,13 +90,34 @@ class NumberedTableFinder {
       const bool lacks_values = (HasPlaceholder(line) && !HasNameOfError(line)) ||
                                 (line.cells.size() < least_width_ && line.fields >= least_width_);
       if (CountValues(line) == 0 && (is_top || !lacks_values)) {
-        if (!IsDelimiter(separator)) return line;
+        if (IsLikeRow(line, row)) continue;
+        if (!IsDelimiter(separator)) return HeaderOfLabels(std::move(line), up, row, separator);
         header = std::move(line);
       } else if (IsDelimiter(separator) && line.fields < 2) {
         break;
       }
     }
     return header;
+  }
+
+  // As "LC1 singular" or a bare "LC1" is, above "LC2 170". But "x1 x2" is a header.
+  static bool IsLikeRow(const Record& line, const Record& row) {
+    return HaveLikeLabels(line, row) &&
+           (line.cells.size() == 1 || (line.cells.size() == row.cells.size() &&
+                                       !absl::ascii_isdigit(line.cells.back().text.back())));
+  }
+
+  // In a log, a title often has as many words as the header below it. So the nearest line of words,
+  // `up` lines above the row, passes for a row only below one that starts with "case" or the like.
+  Record HeaderOfLabels(Record nearest, size_t up, const Record& row, Separator separator) const {
+    for (Record below = nearest; ++up <= std::min(above_.size(), kMostLinesToHeader);) {
+      if (HeadsLabels(below)) break;
+      Record line = Read(above_[above_.size() - up], separator);
+      if (IsTitle(line.text) || !IsHeaderAbove(line, below, row)) break;
+      if (HeadsLabels(line)) return line;
+      below = std::move(line);
+    }
+    return nearest;
   }
 
   // In a table with labels, a line of words below a full line of names is a row without its
@@ -216,8 +237,8 @@ class NumberedTableFinder {
     const size_t names = header.cells.size();
     const Record wide = Read(row.text, Separator::kWideGap);
     const bool has_numbered_label =
-        names + 1 == cells.size() && least_width_ <= names && cells.size() > 2 &&
-        cells[0].is_word() && cells[1].is_whole_number() &&
+        !IsSentence(header.text) && names + 1 == cells.size() && least_width_ <= names &&
+        cells.size() > 2 && cells[0].is_word() && cells[1].is_whole_number() &&
         cells[1].text.data() == cells[0].text.data() + cells[0].text.size() + 1;
     if (has_numbered_label || (wide.cells.size() == names && PicksOthers(row, wide)) ||
         (Matches(row.text, *kClock) && PicksOthers(row, Read(row.text, Separator::kWhiteSpace)))) {
@@ -253,6 +274,12 @@ class NumberedTableFinder {
     Record record = ReadRecord(line, start.layout.notation);
     if (IsUnitsRow(record)) return false;
     const Fit fit = start.layout.FitOf(record);
+    const bool is_below_header = !start.header.empty() && line.data() > start.header.data();
+    if (IsLikeRow(record, start.layout.sample) ||
+        (is_below_header && start.layout.is_labelled() && !IsWarning(line) &&
+         CountWords(record) == start.layout.width && CountValues(record) == 0)) {
+      return true;
+    }
     if (fit == Fit::kText) return false;
     if (!start.header.empty()) return true;
     // With no header to set it apart, it may as well be a title, such as "Load case 1".
