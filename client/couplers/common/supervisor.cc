@@ -33,6 +33,9 @@ class Supervisor {
     if (char go = 0; read(kLink, &go, 1) != 1) _exit(1);
     struct stat started = {};
     fstat(kReceipt, &started);
+    // The log may be an output, and was opened before the receipt was last written. A solver that
+    // prints nothing must not leave it stale.
+    futimens(STDOUT_FILENO, nullptr);
     start_ = Clock::now();
     solver_ = _Fork();
     if (solver_ == 0) BecomeSolver();
