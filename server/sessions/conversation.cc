@@ -102,7 +102,9 @@ absl::StatusOr<v1::Session> SessionService::Parts::TakeAnswer(SessionCache::Leas
                                                               const Answer& answer,
                                                               bool only_if_short) {
   absl::StatusOr<v1::Session> stepped = MakeStep(lease, session, answer, only_if_short);
-  if (!absl::IsCancelled(stepped.status())) return stepped;
+  if (!absl::IsCancelled(stepped.status()) && !absl::IsResourceExhausted(stepped.status())) {
+    return stepped;
+  }
   Revision revision(session);
   revision.state().set_largest_jacobian_bytes(LargestJacobianBytes(session, answer));
   revision.HoldAnswer(answer);

@@ -102,13 +102,17 @@ absl::StatusOr<v1::Session> SessionService::Parts::GoOn(SessionCache::Lease& lea
                                                         const StoredSession& session,
                                                         const Problem& problem,
                                                         const CreateOptions& options) {
-  // It may be that of the best design.
-  if (session.holds_answer()) return TakeHeldAnswer(lease, session);
+  // It may be that of the best design. But another method is a way out of a step that has no room.
+  if (session.holds_answer()) {
+    absl::Status taken = TakeHeldAnswer(lease, session);
+    if (!absl::IsResourceExhausted(taken)) return taken;
+  }
   lease.live().reset();
   ASSIGN_OR_RETURN(Reservation reservation,
                    RoomFor(problem, session.state.largest_jacobian_bytes()));
 
   Revision revision(session);
+  revision.DropHeldAnswer();
   const SessionReader reader(store, session);
   std::optional<Design> best;
   ASSIGN_OR_RETURN(const std::optional<v1::EvaluationRecord> origin, FindOrigin(session, reader));

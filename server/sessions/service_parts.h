@@ -75,8 +75,9 @@ struct SessionService::Parts {
   absl::StatusOr<v1::Session> GoOn(SessionCache::Lease& lease, const StoredSession& session,
                                    const Problem& problem, const CreateOptions& options);
 
-  // Makes the step for `answer`, and stores it. If the step is broken off, the session holds the
-  // answer, and the result is Cancelled. With `only_if_short`, a long step is always broken off.
+  // Makes the step for `answer`, and stores it. If the step is broken off (Cancelled) or does not
+  // fit the memory (ResourceExhausted), the session holds the answer. With `only_if_short`, a long
+  // step is always broken off.
   absl::StatusOr<v1::Session> TakeAnswer(SessionCache::Lease& lease, const StoredSession& session,
                                          const Answer& answer, bool only_if_short);
   absl::StatusOr<v1::Session> MakeStep(SessionCache::Lease& lease, const StoredSession& session,

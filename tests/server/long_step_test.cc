@@ -73,11 +73,17 @@ TEST_P(GridTest, CancelSigtermAndDeleteBreakOffAStep) {
   EXPECT_TRUE(absl::IsNotFound(asked.get().status()));
 }
 
-TEST_P(GridTest, AStepThatOutgrowsTheMemoryLimitIsRefused) {
+TEST_P(GridTest, AStepThatOutgrowsTheMemoryLimitIsRefusedAndItsAnswerIsNotAskedForAgain) {
   options_.flags.emplace_back("--max-memory=160MiB");
   ASSERT_OK(api().Create("s", problem_));
   EXPECT_THAT(api().Tell("s", 1, answer_), Fails(StatusCode::kResourceExhausted, "next step"));
-  EXPECT_EQ(api().Ask("s").value()->number, 1);
+  EXPECT_THAT(api().Ask("s"), Fails(StatusCode::kResourceExhausted, "next step"));
+
+  problem_.options.method = Method::kMomentum;
+  std::vector<v1::CreateSessionRequest> go_on = CreateMessages("s", problem_);
+  go_on.front().set_go_on(true);
+  ASSERT_OK(api().Create(go_on));
+  EXPECT_EQ(api().Ask("s").value()->number, 2);
 }
 
 // The sessions without a server, so that every step can count as long.
