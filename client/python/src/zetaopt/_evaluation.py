@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from zetaopt._answer import read_jacobian, read_rows, read_screened_rows
-from zetaopt._arrays import Floats, floats, vector
+from zetaopt._arrays import Floats, floats, scalar, vector
 from zetaopt._errors import InvalidInput
 from zetaopt._layout import Layout, names_of
 
@@ -66,6 +66,28 @@ def layout_of(evaluation: Evaluation) -> Layout:
 def computed(derivative: Any) -> Any:
     """A gradient or Jacobian, which until now may have been a function."""
     return derivative() if callable(derivative) else derivative
+
+
+def detached(evaluation: Evaluation, layout: Layout, n: int) -> Evaluation | None:
+    """A copy that outlasts later simulations, which may write into the same buffers.
+
+    None if a derivative is a function, for that reads whatever state the solver has by then.
+    """
+    gradient, jacobian = evaluation.gradient, evaluation.jacobian if layout.count else None
+    needs_adjoint = layout.count and jacobian is None and evaluation.adjoint is not None
+    if callable(gradient) or callable(jacobian) or needs_adjoint:
+        return None
+    copy = Evaluation(
+        scalar("objective", evaluation.objective),
+        layout.flatten("constraints", evaluation.constraints).copy(),
+        None if gradient is None else vector("gradient", gradient, n).copy(),
+    )
+    if jacobian is not None and evaluation.rows is not None:
+        copy.rows = rows = read_screened_rows(evaluation.rows, layout.count)
+        copy.jacobian = read_rows("jacobian", jacobian, rows.size, n).copy()
+    elif jacobian is not None:
+        copy.jacobian = read_jacobian(jacobian, layout, n).copy()
+    return copy
 
 
 def adjoint_products(

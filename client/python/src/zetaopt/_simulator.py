@@ -1,8 +1,9 @@
 """Answers a session's requests by calling a user's function, as seldom as can be."""
 
 import copy
+import dataclasses
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,14 +12,20 @@ from zetaopt._arrays import Floats, vector
 from zetaopt._conversation import Request
 from zetaopt._differences import Differences
 from zetaopt._errors import InvalidInput, NotFinite, SimulationFailed
-from zetaopt._evaluation import Evaluate, Evaluation, adjoint_products, computed, run
+from zetaopt._evaluation import Evaluate, Evaluation, adjoint_products, computed, detached, run
 from zetaopt._layout import Layout
 from zetaopt._problem import Variables
 from zetaopt._session import Session
 
 
+class _Best(NamedTuple):
+    number: int
+    design: Floats
+    evaluation: Evaluation
+
+
 class Simulator:
-    """Holds the latest evaluation, whose derivatives the optimizer may yet ask for."""
+    """Holds the latest evaluation and the best, whose derivatives the optimizer may yet ask for."""
 
     def __init__(
         self, evaluate: Evaluate, variables: Variables, finite_differences: bool | float
@@ -32,6 +39,7 @@ class Simulator:
         self._number = 0
         self._design: Floats = np.empty(0)
         self._latest: Evaluation | None = None
+        self._best: _Best | None = None
         self.layout = Layout(0)
         self.is_adjoint = False
 
@@ -46,7 +54,7 @@ class Simulator:
             if request.kind == "values":
                 self._tell_values(session, evaluation)
             else:
-                self._tell_derivatives(session, request, evaluation)
+                evaluation = self._tell_derivatives(session, request, evaluation)
         except (SimulationFailed, NotFinite) as failure:
             if request.evaluation == self._origin:
                 # There is nothing to back off to, and once mended the run should start from here.
@@ -57,7 +65,17 @@ class Simulator:
             if isinstance(failure, NotFinite):
                 self._warn_once(f"evaluation {request.evaluation} counts as failed: {failure}")
             return None
+        # Products are of no use for other weights, and differences may have overwritten the rest.
+        is_worth_keeping = request.kind == "values" or not self.is_adjoint
+        if is_worth_keeping and session._summary.best.number == request.evaluation:
+            self._keep_as_best(request, evaluation)
         return evaluation
+
+    def _keep_as_best(self, request: Request, evaluation: Evaluation) -> None:
+        """A search that ends at a worse design restarts from the best, with its derivatives."""
+        self._best = None
+        if (kept := detached(evaluation, self.layout, self._variables.start.size)) is not None:
+            self._best = _Best(request.evaluation, request._x, kept)
 
     def _may_move_off_bounds(self, request: Request) -> bool:
         """A root has a value on its bound but no slope, so the optimizer tries just inside."""
@@ -83,8 +101,11 @@ class Simulator:
         is_known = np.array_equal(self._design, request._x.ravel())
         if self._latest is not None and self._number == request.evaluation and is_known:
             return self._latest
-        # Also for the derivatives of a design that an earlier process evaluated: the state that
-        # they are computed from went with it.
+        best = self._best
+        if best and best.number == request.evaluation and np.array_equal(best.design, request._x):
+            return best.evaluation
+        # Also for the derivatives of a design that an earlier process evaluated, or of a best one
+        # that could not be kept: the state that they are computed from is gone.
         return self._simulate(request.evaluation, request._x)
 
     def _tell_values(self, session: Session, evaluation: Evaluation) -> None:
@@ -115,7 +136,10 @@ class Simulator:
         if self.layout.count and evaluation.jacobian is None and evaluation.adjoint is None:
             raise InvalidInput(f"the Evaluation has no jacobian or adjoint: give it one, {remedy}")
 
-    def _tell_derivatives(self, session: Session, request: Request, evaluation: Evaluation) -> None:
+    def _tell_derivatives(
+        self, session: Session, request: Request, evaluation: Evaluation
+    ) -> Evaluation:
+        """Returns `evaluation`, with the gradient and Jacobian that were told."""
         self.require_derivatives(evaluation)
         n = self._variables.start.size
         has_constraints = self.layout.count > 0
@@ -144,6 +168,12 @@ class Simulator:
             elif not supplied:
                 supplied["jacobian"] = rows[1:]
         session.tell(gradient=gradient, **supplied)
+        return dataclasses.replace(
+            evaluation,
+            gradient=gradient,
+            jacobian=supplied.get("jacobian"),
+            rows=supplied.get("rows"),
+        )
 
     def _differentiate(self, x: Floats, evaluation: Evaluation) -> Floats:
         """The objective's gradient, and under it the Jacobian."""
