@@ -90,9 +90,10 @@ class Case:
         theirs, ours = folder / "seen-by-dakota", folder / "seen-by-zetaopt"
         log = run(DAKOTA, "-i", "dakota.in", cwd=folder, SEEN=theirs, STATUS=status)
         arguments = ["run", "study.toml", "--evaluations", "1", "--json"]
-        # With finite differences of an answer that never changes, the run ends before its pause.
-        code = 10 if self.keys.get("gradients") else 0
-        report = run(BIN / "zetaopt", *arguments, cwd=folder, expect=code, SEEN=ours, STATUS=status)
+        paused = 10
+        report = run(
+            BIN / "zetaopt", *arguments, cwd=folder, expect=paused, SEEN=ours, STATUS=status
+        )
         assert "210000" in theirs.read_text()
         assert ours.read_text() == theirs.read_text()
 
