@@ -11,9 +11,15 @@ namespace {
 // The scaled length of a probe. An inflection changes the objective by the cube of this, which
 // must stand clear of rounding.
 constexpr double kChallengeLength = 1e-2;
-// A search that starts beside a saddle finds the way down within this many designs. One that starts
-// beside an optimum would spend far more on coming back.
-constexpr int kMostDesignsFromProbe = 8;
+// A search that starts beside a saddle finds the way down within this many designs, even if it must
+// first learn its scales. One that has not had a feasible design after the second number is given
+// up.
+constexpr int kMostDesignsFromProbe = 40;
+constexpr int kMostInfeasibleProbes = 8;
+// It has come back to the start once this share of the way is left in every variable. Of a search
+// that has had all its designs, only the second share of the objective's rise need be.
+constexpr double kShareOfWayLeft = 1e-2;
+constexpr double kShareOfRiseLeft = 1e-3;
 // See FindDoubtfulRows(). A square is far beyond this, at about 1 / tolerance.
 constexpr double kOutsizedMultiplier = 100;
 // What a search sees of a row that is set aside: a constant that holds.
@@ -50,7 +56,10 @@ class VerdictCheck final : public Search {
     if (phase_ != Phase::kSearching && verdict.feasible && BeatsHeld(objective)) {
       phase_ = Phase::kSearching;
     }
-    --designs_left_;
+    if (phase_ != Phase::kSearching) {
+      ++probes_;
+      has_feasible_probe_ |= verdict.feasible;
+    }
     if (phase_ == Phase::kProbingOneSide) {
       phase_ = Phase::kSearchingFromOtherSide;
       StartAt(other_side_, "probe on the other side of the start");
@@ -92,8 +101,8 @@ class VerdictCheck final : public Search {
     if (searches_ > 1) archive(problem_.start);
     if (searches != searches_ && archive.ok()) search_ = make_(problem_);
     archive(*search_, phase_, stop_, first_, is_start_feasible_, held_, held_stop_,
-            held_multipliers_, other_side_, largest_rise_, designs_left_, set_aside_, weights_,
-            has_set_aside_);
+            held_multipliers_, other_side_, largest_rise_, probes_, has_feasible_probe_, set_aside_,
+            weights_, has_breached_);
   }
 
  private:
@@ -127,6 +136,7 @@ class VerdictCheck final : public Search {
     const Vector& from = search_->has_kept() ? search_->kept().x : held_.x;
     Verdict verdict{.reason = "it violates a constraint", .step = MaxNorm(trial() - from)};
     set_aside_.clear();
+    has_breached_ = true;
     if (phase_ == Phase::kCrossingLimits) {
       stop_ = held_stop_;
     } else {
@@ -138,20 +148,39 @@ class VerdictCheck final : public Search {
 
   bool BeatsHeld(double objective) {
     largest_rise_ = std::max(largest_rise_, objective - held_.f);
-    return held_.f - objective > ToleranceOf(problem_.options) * largest_rise_ +
-                                     kRoundingUlps * kEpsilon * std::abs(held_.f);
+    const double size = std::min(largest_rise_, std::abs(held_.f));
+    return held_.f - objective >
+           ToleranceOf(problem_.options) * size + kRoundingUlps * kEpsilon * std::abs(held_.f);
   }
 
   // Call it whenever the search has a new trial or has stopped.
   void Follow() {
     const std::optional<Stop>& stop = search_->stop();
     if (phase_ != Phase::kSearching) {
-      if (stop || (phase_ == Phase::kSearchingFromOtherSide && designs_left_ <= 0))
+      if (stop) {
         stop_ = held_stop_;
+      } else if (phase_ == Phase::kSearchingFromOtherSide) {
+        LimitProbing();
+      }
     } else if (stop && stop->status == RunStatus::kConverged && HasGainedNothing()) {
       ProbeStart();
     } else if (stop && !CrossDoubtfulLimits()) {
       stop_ = stop;
+    }
+  }
+
+  // Along a saddle's way down, no descending search comes nearer to the start.
+  bool HasComeBack() const {
+    const auto distance = [&](const Vector& x) { return (x - held_.x).array().abs().eval(); };
+    return (distance(search_->kept().x) <= kShareOfWayLeft * distance(other_side_)).all();
+  }
+
+  void LimitProbing() {
+    if (HasComeBack() || (probes_ >= kMostInfeasibleProbes && !has_feasible_probe_)) {
+      stop_ = held_stop_;
+    } else if (probes_ >= kMostDesignsFromProbe) {
+      const bool is_nearly_back = search_->kept().f - held_.f <= kShareOfRiseLeft * largest_rise_;
+      stop_ = is_nearly_back ? held_stop_ : UnconfirmedStart();
     }
   }
 
@@ -184,7 +213,6 @@ class VerdictCheck final : public Search {
     Vector one_side;
     domain.Move(held_.x, step, -1, one_side);
     domain.Move(held_.x, step, 1, other_side_);
-    designs_left_ = kMostDesignsFromProbe;
     if (other_side_ == held_.x) {
       stop_ = held_stop_;
     } else if (one_side == held_.x) {
@@ -207,6 +235,7 @@ class VerdictCheck final : public Search {
     const double most = std::abs(first_.f - end.f) +
                         multipliers.cwiseAbs().dot(first_.g.cwiseMax(0) + end.g.cwiseAbs());
     for (Index i = 0; i < problem_.inequalities; ++i) {
+      if (std::ranges::binary_search(set_aside_, i)) continue;
       if (end.g[i] <= 0 && multipliers[i] * -first_.g[i] > kOutsizedMultiplier * most)
         rows.push_back(i);
     }
@@ -215,13 +244,13 @@ class VerdictCheck final : public Search {
 
   // Searches on without the doubtful rows, for as long as no design violates them.
   bool CrossDoubtfulLimits() {
-    if (has_set_aside_ || !search_->has_kept()) return false;
+    if (has_breached_ || !search_->has_kept()) return false;
     const Vector& gradient = search_->gradient();
     std::vector<Index> rows = FindDoubtfulRows();
     if (rows.empty() || gradient.isZero(0)) return false;
     Hold(Phase::kCrossingLimits);
-    has_set_aside_ = true;
-    set_aside_ = std::move(rows);
+    set_aside_.insert(set_aside_.end(), rows.begin(), rows.end());
+    std::ranges::sort(set_aside_);
     Vector downhill;
     search_->domain().Move(held_.x, gradient, -kChallengeLength / MaxNorm(gradient), downhill);
     StartAt(std::move(downhill), "probe across a limit that perhaps cannot be violated");
@@ -248,12 +277,15 @@ class VerdictCheck final : public Search {
   double largest_rise_ = 0;
 
   Vector other_side_;
-  int designs_left_ = 0;
+  // The designs since the start was held back.
+  int probes_ = 0;
+  bool has_feasible_probe_ = false;
 
   // In ascending order.
   std::vector<Index> set_aside_;
   Vector weights_;
-  bool has_set_aside_ = false;
+  // Whether one of them was violated, after which none is set aside again.
+  bool has_breached_ = false;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ namespace {
 // Noise in the objective can make a design look better each time, so restarts are limited.
 constexpr int kMostRestarts = 3;
 
-std::string Joined(std::string first, std::string second) {
+std::string Joined(const std::string& first, const std::string& second) {
   if (first.empty()) return second;
   return second.empty() ? first : absl::StrCat(first, "; ", second);
 }
@@ -156,8 +156,8 @@ EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
 void Optimizer::Run::FindNextRequest() {
   if (!stop_) stop_ = search_->stop();
   if (!stop_) {
-    if (std::string remark = search_->TakeRemark(); !remark.empty()) {
-      remark_ = Joined(std::move(remark_), std::move(remark));
+    if (const std::string remark = search_->TakeRemark(); !remark.empty()) {
+      remark_ = Joined(remark_, remark);
     }
     IssueRequest();
   }
@@ -174,10 +174,10 @@ void Optimizer::Run::RecordValues(const Values& values) {
 void Optimizer::Run::TakeValues(const Values& values) {
   RecordValues(values);
   const VectorView rows = form_.ToRows(values.constraints, rows_);
-  Verdict verdict = search_->TakeValues(form_.sign() * values.objective, rows);
+  const Verdict verdict = search_->TakeValues(form_.sign() * values.objective, rows);
   awaits_derivatives_ = verdict.kept;
   latest_.record.outcome = verdict.kept ? Outcome::kKept : Outcome::kRejected;
-  latest_.record.reason = Joined(std::exchange(remark_, {}), std::move(verdict.reason));
+  latest_.record.reason = Joined(std::exchange(remark_, {}), verdict.reason);
   latest_.record.feasible = verdict.feasible;
   latest_.record.step = verdict.step;
   OfferAsBest();

@@ -130,7 +130,7 @@ absl::Status SessionService::Parts::TakeHeldAnswer(SessionCache::Lease& lease,
     revision.DropHeldAnswer();
     RETURN_IF_ERROR(Commit(revision, lease, nullptr));
     Log(LogLevel::kWarn, "held answer dropped",
-        {{"session", session.summary().name()}, {"error", std::string(status.message())}});
+        {{"session", session.summary().name()}, {"error", absl::StrCat(status.message())}});
     status = absl::OkStatus();
   }
   return status.ok() ? absl::AbortedError("the session has changed meanwhile") : status;

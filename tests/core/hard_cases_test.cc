@@ -69,7 +69,7 @@ TEST_P(HardCase, TheResultIsTheBestFeasibleDesignAtEveryBudget) {
 }
 
 TEST_P(HardCase, ZeroGradients) {
-  EXPECT_LE(ExpectConverges(Bowl({{0, 0}}), {0, 0}, 0).result.evaluations, 9);
+  EXPECT_LE(ExpectConverges(Bowl({{0, 0}}), {0, 0}, 0).result.evaluations, 12);
   ExpectConverges(Bowl({{0, 0}, {-1, -1}, {1, 1}}), {0, 0}, 0);
 }
 

@@ -88,6 +88,28 @@ TEST_P(Verdicts, AStationaryStartThatIsNoMinimumIsLeft) {
   ExpectOptimum(of([](Complex x, Complex) { return -Power(x, 3); }), -1);
 }
 
+TEST_P(Verdicts, SoIsOneInOtherUnits) {
+  for (const double unit : {1e-3, 1e4}) {
+    ExpectOptimum(Make(
+                      [=](const Point& x) -> Point {
+                        return {x[0] * x[0] + Power(Power(x[1] / unit, 2) - 1.0, 2)};
+                      },
+                      {{0, 0}}),
+                  0);
+  }
+}
+
+TEST_P(Verdicts, FailuresThatComeByChanceDoNotEndARun) {
+  const TestProblem test = NearestOnALine({{0, 1, 2}});
+  Optimizer optimizer = *Optimizer::Create(test.problem);
+  int asked = 0;
+  while (const Request* request = optimizer.Ask()) {
+    const bool fails = request->kind == RequestKind::kDerivatives && ++asked % 5 == 0;
+    optimizer.Tell(fails ? Answer{.failure = "no adjoint"} : test.Simulate(*request)).value();
+  }
+  EXPECT_EQ(optimizer.result().status, RunStatus::kConverged) << optimizer.result().message;
+}
+
 TEST_P(Verdicts, AGradientThatIsAlwaysZeroIsNotBelieved) {
   TestProblem test = Make([](const Point& x) { return Point{Power(x[0] - 1.0, 2)}; }, {{3}});
   test.derivatives = Make([](const Point&) { return Point{1.0}; }, {{3}}).derivatives;
@@ -114,6 +136,13 @@ TEST_P(Verdicts, ALimitThatCannotBeViolatedDoesNotBlockTheWay) {
       {{3}, {-8}, {8}});
   Limit(line, {0}, {4});
   ExpectOptimum(line, -36);
+  TestProblem two = Make(
+      [](const Point& x) -> Point {
+        return {-x[0], Power(x[0] - 1.0, 2), Power(x[0] - 3.0, 2)};
+      },
+      {{0}, {0}, {6}});
+  Limit(two, {0, 0}, {kNone, kNone});
+  ExpectOptimum(two, -6);
   TestProblem disc = Make(
       [](const Point& x) -> Point {
         return {-x[0] - x[1], x[0] * x[0] + x[1] * x[1]};

@@ -74,6 +74,9 @@ inline constexpr double kDeepestBacktrack = 0.01;
 // share of the objective.
 inline constexpr int kMostFutileSteps = 4;
 inline constexpr double kWorthAFailure = 1e-4;
+// Steps that grow towards a failing region reach it again sooner than this. Failures that are
+// further apart come by chance.
+inline constexpr int kStepsClearOfFailures = 3;
 
 }  // namespace zetaopt
 

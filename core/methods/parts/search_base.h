@@ -37,7 +37,8 @@ class SearchBase : public Search {
   }
 
   void Transfer(Archive& archive) override {
-    archive(kept_, trial_, has_kept_, weights_, multipliers_, stop_, has_failed_, futile_steps_);
+    archive(kept_, trial_, has_kept_, weights_, multipliers_, stop_, has_failed_, futile_steps_,
+            sound_steps_);
   }
 
  protected:
@@ -72,7 +73,8 @@ class SearchBase : public Search {
 
   // Call it once for each kept step, with the relative gain that it made.
   void NoteGain(double gain) {
-    if (gain > kWorthAFailure) {
+    sound_steps_ = has_failed_ ? 0 : sound_steps_ + 1;
+    if (gain > kWorthAFailure || sound_steps_ >= kStepsClearOfFailures) {
       futile_steps_ = 0;
     } else if (has_failed_) {
       ++futile_steps_;
@@ -106,6 +108,8 @@ class SearchBase : public Search {
   const Vector no_scales_;
   bool has_failed_ = false;
   int futile_steps_ = 0;
+  // Since the last failure.
+  int sound_steps_ = 0;
 };
 
 }  // namespace zetaopt

@@ -51,6 +51,12 @@ inline Stop Unconfirmed(double optimality) {
           optimality};
 }
 
+inline Stop UnconfirmedStart() {
+  return {RunStatus::kStalled,
+          "The gradients balance at the start, and no design beside it was better. It could not be "
+          "confirmed that the start is a minimum and not a saddle: try a start nearby."};
+}
+
 inline Stop NoFeasibleDesign() {
   return {RunStatus::kInfeasible,
           "No feasible design was found, and the violation is at a local minimum. Check that the "
