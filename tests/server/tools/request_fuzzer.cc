@@ -76,7 +76,7 @@ class Harness {
       Require(sessions_.Get({}, ref).value().SerializeAsString() == session.SerializeAsString());
     }
     const std::optional<Request> pending = sessions_.Ask({}, ref).value().value.request;
-    sessions_.DropIdle({});
+    sessions_.DropIdle();
     Require(sessions_.Ask({}, ref).value().value.request == pending);
     Require(sessions_.Delete({}, ref).ok());
   }
@@ -85,7 +85,7 @@ class Harness {
   test::TempFolder folder_;
   std::unique_ptr<Store> store_ = OpenSqliteStore(folder_.path()).value();
   Metrics metrics_;
-  SessionService sessions_{*store_, metrics_, {.max_memory = 16 << 20}};
+  SessionService sessions_{*store_, metrics_, {.max_memory = 16 << 20, .idle_seconds = 0}};
   Uploads uploads_{sessions_, {}};
 };
 
