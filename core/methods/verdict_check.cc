@@ -12,8 +12,8 @@ namespace {
 // must stand clear of rounding.
 constexpr double kChallengeLength = 1e-2;
 // A search that starts beside a saddle finds the way down within this many designs, even if it must
-// first learn its scales. One that has not had a feasible design after the second number is given
-// up.
+// first learn its scales. A start on a limit may be the only feasible design, and is taken for that
+// if none of the second number of designs is feasible.
 constexpr int kMostDesignsFromProbe = 40;
 constexpr int kMostInfeasibleProbes = 8;
 // It has come back to the start once this share of the way is left in every variable. Of a search
@@ -176,11 +176,13 @@ class VerdictCheck final : public Search {
   }
 
   void LimitProbing() {
-    if (HasComeBack() || (probes_ >= kMostInfeasibleProbes && !has_feasible_probe_)) {
+    const bool has_room = problem_.equalities == 0 && (held_.g.array() < 0).all();
+    const bool is_isolated = !has_room && !has_feasible_probe_ && probes_ >= kMostInfeasibleProbes;
+    if (is_isolated || HasComeBack()) {
       stop_ = held_stop_;
     } else if (probes_ >= kMostDesignsFromProbe) {
       const bool is_nearly_back = search_->kept().f - held_.f <= kShareOfRiseLeft * largest_rise_;
-      stop_ = is_nearly_back ? held_stop_ : UnconfirmedStart();
+      stop_ = has_feasible_probe_ && is_nearly_back ? held_stop_ : UnconfirmedStart();
     }
   }
 
