@@ -22,6 +22,8 @@ constexpr double kShareOfWayLeft = 1e-2;
 constexpr double kShareOfRiseLeft = 1e-3;
 // See FindDoubtfulRows(). A square is far beyond this, at about 1 / tolerance.
 constexpr double kOutsizedMultiplier = 100;
+// A restoration that aims at margins may end a little above the least violation, but not by this.
+constexpr double kClearlyWorse = 2;
 // What a search sees of a row that is set aside: a constant that holds.
 constexpr double kSetAsideValue = -1;
 
@@ -164,6 +166,8 @@ class VerdictCheck final : public Search {
       }
     } else if (stop && stop->status == RunStatus::kConverged && HasGainedNothing()) {
       ProbeStart();
+    } else if (stop && stop->status == RunStatus::kInfeasible && IsWorseThanStart()) {
+      stop_ = WanderedOff();
     } else if (stop && !CrossDoubtfulLimits()) {
       stop_ = stop;
     }
@@ -200,6 +204,16 @@ class VerdictCheck final : public Search {
     const double gain = first_.f - search_->kept().f;
     return searches_ == 1 && is_start_feasible_ &&
            gain <= ToleranceOf(problem_.options) * std::abs(first_.f);
+  }
+
+  // Then the search's end is not where the violation is least, however stationary it looks.
+  bool IsWorseThanStart() const {
+    const Vector& scales = search_->row_scales();
+    const auto distance = [&](Vector g) {
+      g.head(problem_.inequalities) = g.head(problem_.inequalities).cwiseMax(0);
+      return (scales.array() > 0).select(g.cwiseQuotient(scales), 0).matrix().norm();
+    };
+    return distance(search_->kept().g) > kClearlyWorse * distance(first_.g);
   }
 
   void ProbeStart() {

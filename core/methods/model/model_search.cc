@@ -55,7 +55,7 @@ class ModelSearch final : public ScaledSearch {
     const double gained = GainAt({trial_.f - kept_.f, trial_.g});
     const double ratio = GainRatio(gained, expected);
     LearnModelError(trial_.g - predicted.g, step);
-    if (IsWorthKeeping(gained, ratio)) {
+    if (IsWorthKeeping(step, gained, ratio)) {
       region_.AfterKept(ratio, MaxNorm(step));
       may_give_back_ = ratio > 0;
       NoteGain(gained / PenaltyScale());
@@ -143,7 +143,9 @@ class ModelSearch final : public ScaledSearch {
            PenaltyScale();
   }
 
-  bool IsWorthKeeping(double gained, double ratio) const {
+  bool IsWorthKeeping(const Vector& step, double gained, double ratio) const {
+    // Prices that are still too low must not let the design run off among infeasible ones.
+    if (rows_.shortfall().SizeAt(trial_.g) > Violation() + step.norm()) return false;
     if (ratio > sqp::kLeastRatio) return true;
     return may_give_back_ && !plan_.restores && ratio > -1 &&
            gained > sqp::kMostGivenBack * GainAt(previous_);

@@ -71,6 +71,12 @@ inline Stop NoWayToFeasibility() {
           "meet."};
 }
 
+inline Stop WanderedOff() {
+  return {RunStatus::kStalled,
+          "No feasible design was found, though one may exist: the search ended further from the "
+          "limits than it began. Go on from the best design, with realistic bounds or a max_move."};
+}
+
 inline Stop Unbounded() {
   return {RunStatus::kStalled,
           "The objective improves without end as the variables grow. Add the bounds or constraints "
