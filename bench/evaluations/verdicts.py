@@ -7,9 +7,9 @@ import numpy as np
 import optimizers
 from cases import Array, Counter, family_member, pointer
 
-# The constants were chosen on seeds below 11,000.
-FEASIBLE_SEEDS = range(20_000, 21_000)
-INFEASIBLE_SEEDS = range(20_000, 20_200)
+# The constants were chosen on seeds below 21,000.
+FEASIBLE_SEEDS = range(30_000, 31_000)
+INFEASIBLE_SEEDS = range(30_000, 30_200)
 BUDGET = 1000
 HEADER = ["", "solved", "and said so", "evaluations to stop", "infeasible, and said so", "false"]
 

@@ -47,7 +47,7 @@ TEST(EvaluationCounts, CecWithSixDigitsStopsByItself) {
 
 // The first seeds of those that bench/evaluations reports on.
 void ExpectFamilyFigures(DerivativeForm form, int least_solved) {
-  constexpr int kFirstSeed = 20'000;
+  constexpr int kFirstSeed = 30'000;
   int solved = 0;
   int proven_infeasible = 0;
   const auto is_solved = [](const FamilyMember& member) {

@@ -267,7 +267,7 @@ class BarrierSearch final : public ScaledSearch {
     metric_.Clear();
     patience_.Renew();
     line_.set_radius(std::min(1.0, line_.radius() * length / line_.reach().scaled_step));
-    curvature_ = change / length;
+    curvature_ *= steepening * line_.reach().scaled_step / length;
     measure_.Rescale(steepening);
     ForgetEvidence();
     MoveMeasure(length);
@@ -336,7 +336,7 @@ class BarrierSearch final : public ScaledSearch {
   void PlanRestoration() {
     Vector& direction = line_.direction();
     metric_.Descend(gradient_.sum(), gradient_.b(), 0, direction);
-    infeasibility_ = scaling_.is_given() ? 0 : scaling_.RelativeResidual(SensitivityState());
+    infeasibility_ = scaling_.is_given() ? 0 : scaling_.ViolationResidual(SensitivityState());
     patience_.Note(std::log(Level()), barrier::kAtRest, kInfinity);
     // Without a metric, Gauss-Newton along the gradient.
     if (metric_.empty() && !direction.isZero(0)) direction *= 2 * Level() / Decrement();
@@ -460,7 +460,7 @@ class BarrierSearch final : public ScaledSearch {
   MeritGradient gradient_;
   LineSearch line_;
   Patience patience_{barrier::kMostIdleTrials};
-  // The change of the merit's slope over a unit step.
+  // The change of the objective's slope over a unit step.
   double curvature_ = 0;
   // Since the last kept design.
   bool has_hit_limit_ = false;

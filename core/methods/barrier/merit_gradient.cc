@@ -47,13 +47,15 @@ MeritGradient::Secant MeritGradient::MoveTo(const Vector& design, const VectorVi
                                             const Vector* step) {
   const GradientSums sums = crew_.Sum(design.size(), [&](Block block) {
     const Index j = block.begin;
+    const double change_of_a =
+        step == nullptr ? 0
+                        : (block(a).cwiseProduct(block(domain_.scale())) - block(a_)).lpNorm<1>();
     ScaleAndAdd(block.size, &domain_.scale()[j], a.data() + j, b.data() + j, shares, &a_[j], &b_[j],
                 &sum_[j], &change_[j]);
     domain_.FindFree(block, design, sum_, free_);
     GradientSums part{.slope = block(a_).lpNorm<1>()};
     if (step != nullptr) {
-      part.secant = {GradientPair::Euclidean(block(*step), block(change_)),
-                     block(change_).lpNorm<1>()};
+      part.secant = {GradientPair::Euclidean(block(*step), block(change_)), change_of_a};
     }
     return part;
   });

@@ -20,7 +20,7 @@ class MeritGradient {
   struct Secant {
     // Of the step and the change.
     GradientPair products;
-    // The change's 1-norm.
+    // The 1-norm of the change of a alone.
     double size = 0;
   };
 

@@ -254,8 +254,11 @@ class ModelSearch final : public ScaledSearch {
   Progress Assess(bool is_rescaled) {
     const Weighting weighting = Minimized();
     const Slopes& slopes = model_->slopes();
-    const double relative_residual = scaling_.RelativeResidual(
-        {kept_.x, GradientOf(weighting, slopes), TermsOf(weighting, slopes), Level()});
+    const Vector gradient = GradientOf(weighting, slopes);
+    const Vector terms = TermsOf(weighting, slopes);
+    const Scaling::State state{kept_.x, gradient, terms, Level()};
+    const double relative_residual =
+        plan_.restores ? scaling_.ViolationResidual(state) : scaling_.RelativeResidual(state);
     infeasibility_ = plan_.restores && rows_.IsClearlyViolated(kept_.g) ? relative_residual : 1;
     Progress progress;
     if (plan_.restores) {

@@ -47,12 +47,14 @@ inline constexpr double kResidualWeight = 10;
 // Where the objective's slope vanishes, G is the slope at this distance from the optimum.
 inline constexpr double kNearbyDistance = 1e-2;
 // Where the objective passes through zero, F is its change over this distance...
-inline constexpr double kLeastShareOfSlope = 1e-3;
+inline constexpr double kLeastShareOfSlope = 1e-4;
 // ...and where it vanishes together with its slope, this share of its curvature. At the default
 // tolerance that fixes the variables to 8 digits, the most that double precision can.
 inline constexpr double kLeastShareOfCurvature = 1e-10;
 // Only a step this short shows the curvature at its end well enough for that. A probe is one.
 inline constexpr double kLocalStep = 2e-3;
+// Once no step helps, F is at least this share of G.
+inline constexpr double kShareAtLimitOfPrecision = 1e-3;
 // A probe shows curvature and the rows' scales: long beside rounding, and short beside their
 // change.
 inline constexpr double kProbeLength = 1e-3;
@@ -61,6 +63,8 @@ inline constexpr int kMostProbes = 2;
 // The violation is at a minimum when its relative residual is below this: the rows' gradients
 // cancel to three digits.
 inline constexpr double kStationaryViolation = 1e-6;
+// With this weight, a convex violation then has no feasible design within some tens of scales.
+inline constexpr double kViolationGainWeight = 0.1;
 // A trial that loses this many times what it should gain has left the region of which the gradients
 // say anything.
 inline constexpr double kWildLoss = 100;

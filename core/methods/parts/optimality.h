@@ -62,7 +62,7 @@ class OptimalityMeasure {
   // For a design that no step improves. If its objective is near zero, the simulation's precision
   // may allow no gain as small as Of() asks for, and a share of G stands in for F.
   double AtLimitOfPrecision(const Evidence& evidence) const {
-    return Relative(evidence, std::max(objective_, kLeastShareOfSlope * slope_));
+    return Relative(evidence, std::max(objective_, kShareAtLimitOfPrecision * slope_));
   }
 
   void Transfer(Archive& archive) { archive(steepest_, slope_, objective_); }

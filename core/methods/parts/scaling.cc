@@ -41,11 +41,15 @@ void Scaling::Learn(const Vector& step, const Vector& change, double level) {
   level_ = level;
 }
 
+double Scaling::RoomOf(const State& at, Index j) const {
+  const double bound = (at.gradient[j] > 0 ? domain_.lower() : domain_.upper())[j];
+  return std::abs(at.design[j] - bound) / domain_.scale()[j];
+}
+
 double Scaling::SquaredResidualOf(const State& at, Index j) const {
   const double slope = at.gradient[j];
   if (slope == 0) return 0;
-  const double bound = (slope > 0 ? domain_.lower() : domain_.upper())[j];
-  const double room = std::abs(at.design[j] - bound) / domain_.scale()[j];
+  const double room = RoomOf(at, j);
   const double relative = slope / SensitivityOf(at, j);
   return std::min(relative * relative,
                   std::abs(slope) * room / (kResidualWeight * kResidualWeight * at.level));
@@ -55,6 +59,14 @@ double Scaling::RelativeResidual(const State& at) const {
   double sum = 0;
   for (Index j = 0; j < factors_.size(); ++j) sum += SquaredResidualOf(at, j);
   return sum / static_cast<double>(at.design.size());
+}
+
+double Scaling::ViolationResidual(const State& at) const {
+  double gain = 0;
+  for (Index j = 0; j < factors_.size(); ++j) {
+    if (at.gradient[j] != 0) gain += std::abs(at.gradient[j]) * std::min(1.0, RoomOf(at, j));
+  }
+  return std::max(RelativeResidual(at), std::pow(kViolationGainWeight * gain / at.level, 2));
 }
 
 // The length of variable j is W / S_j, where W is the most that any variable contributes over its

@@ -58,6 +58,11 @@ class Scaling {
   // could gain on the way there, over F.
   double RelativeResidual(const State& at) const;
 
+  // The same for a violation, but no less than (0.1 gain / F)^2, where the gain is that of a unit
+  // step by the gradient. Far from where two limits meet they are nearly parallel, and the
+  // violation's slope along them is small beside its curvature across them.
+  double ViolationResidual(const State& at) const;
+
   // Changes the scales that are far from those at which all variables matter alike. Returns whether
   // any changed.
   bool Review(const State& at);
@@ -68,6 +73,8 @@ class Scaling {
 
  private:
   double SensitivityOf(const State& at, Index j) const { return at.terms[j] + from_curvature_[j]; }
+  // To the bound that the gradient leads to.
+  double RoomOf(const State& at, Index j) const;
   double SquaredResidualOf(const State& at, Index j) const;
   bool Apply();
 
