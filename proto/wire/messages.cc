@@ -45,6 +45,7 @@ void WriteOptions(const Options& options, v1::Options* message) {
   if (options.equality_tolerance) message->set_equality_tolerance(*options.equality_tolerance);
   if (options.zeta) message->set_zeta(*options.zeta);
   if (options.step) message->set_step(*options.step);
+  if (options.adjoint_solves) message->set_adjoint_solves(*options.adjoint_solves);
 }
 
 Options ReadOptions(const v1::Options& message) {
@@ -56,6 +57,7 @@ Options ReadOptions(const v1::Options& message) {
       .equality_tolerance = ValueIf(message.has_equality_tolerance(), message.equality_tolerance()),
       .zeta = ValueIf(message.has_zeta(), message.zeta()),
       .step = ValueIf(message.has_step(), message.step()),
+      .adjoint_solves = ValueIf(message.has_adjoint_solves(), message.adjoint_solves()),
   };
 }
 

@@ -71,6 +71,8 @@ struct Options {
   std::optional<double> zeta;
   // The Euclidean length of every step of kFixed, which needs it, and of the first of kMomentum.
   std::optional<double> step;
+  // Adjoint form: the most sets of weights that one design is asked for. Default: 1.
+  std::optional<int32_t> adjoint_solves;
 
   bool operator==(const Options&) const = default;
 };
