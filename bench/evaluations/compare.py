@@ -120,9 +120,9 @@ def with_noise(case: Case) -> Case:
 
 def fixed(bridge: ctypes.CDLL, counter: Counter) -> int:
     zeta, step = paper_rows(bridge).get(counter.case.name[:3], SHEET_ZETA_AND_STEP)[:2]
-    adjoint = counter.case.adjoint is not None
+    solves = int(counter.case.adjoint is not None)
     return in_process.zetaopt(
-        counter, bridge, adjoint=adjoint, method="fixed", step_and_zeta=(step, zeta)
+        counter, bridge, adjoint_solves=solves, method="fixed", step_and_zeta=(step, zeta)
     )
 
 
@@ -158,7 +158,7 @@ def main(bridge_path: str, docs: str) -> None:
     warnings.simplefilter("ignore", RuntimeWarning)
     bridge = ctypes.CDLL(bridge_path)
     ours = functools.partial(in_process.zetaopt, bridge=bridge)
-    adjoint = functools.partial(ours, adjoint=True)
+    adjoint = functools.partial(ours, adjoint_solves=1)
     runners: dict[str, Runner] = {
         "zetaopt, Jacobian": ours,
         "zetaopt, adjoint": adjoint,

@@ -15,10 +15,11 @@ def zetaopt(
     counter: Counter,
     bridge: ctypes.CDLL,
     *,
-    adjoint: bool = False,
+    adjoint_solves: int = 0,
     method: str = "adaptive",
     step_and_zeta: tuple[float, float] = (0, 0),
 ) -> int:
+    """Without `adjoint_solves`, in Jacobian form. Returns the RunStatus."""
     case = counter.case
     n, m = case.start.size, case.upper_limits.size
 
@@ -32,5 +33,7 @@ def zetaopt(
     ranges = np.concatenate(
         [case.start, case.lower, case.upper, case.lower_limits, case.upper_limits]
     )
-    options = (adjoint, METHODS.index(method), *map(ctypes.c_double, step_and_zeta), counter.budget)
-    return int(bridge.Minimize(n, m, pointer(ranges), *options, _SIMULATION(simulate)))
+    options = (adjoint_solves, METHODS.index(method), *map(ctypes.c_double, step_and_zeta))
+    return int(
+        bridge.Minimize(n, m, pointer(ranges), *options, counter.budget, _SIMULATION(simulate))
+    )

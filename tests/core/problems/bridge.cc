@@ -36,6 +36,12 @@ Numbers DesignOf(const TestProblem& test, const double* x) {
   return {x, x + test.problem.variables.start.size()};
 }
 
+void ChooseForm(int adjoint_solves, zetaopt::Problem& problem) {
+  if (adjoint_solves == 0) return;
+  problem.derivative_form = DerivativeForm::kAdjoint;
+  problem.options.adjoint_solves = adjoint_solves;
+}
+
 }  // namespace
 
 extern "C" {
@@ -114,10 +120,11 @@ void GradePeer(const double* x, int status, double* out) {
   out[1] = grade.is_false;
 }
 
-// Runs zetaopt on it. `out` gets the same, and then the RunStatus and the evaluations.
-void GradeOwn(int adjoint, double* out) {
+// Runs zetaopt on it, in Jacobian form if there are no `adjoint_solves`. `out` gets the same, and
+// then the RunStatus and the evaluations.
+void GradeOwn(int adjoint_solves, double* out) {
   TestProblem test = Member().test;
-  if (adjoint != 0) test.problem.derivative_form = DerivativeForm::kAdjoint;
+  ChooseForm(adjoint_solves, test.problem);
   const zetaopt::Result result = RunToEnd(test).result;
   const zetaopt::testing::Grade grade = GradeResult(Member(), result);
   out[0] = grade.is_solved;
@@ -130,10 +137,32 @@ void GradeOwn(int adjoint, double* out) {
 // (adjoint). Returns 0 for a failure.
 using Simulation = int (*)(int what, const double* x, const double* weights, double* out);
 
+static zetaopt::Answer AnswerBy(Simulation simulate, const zetaopt::Request& request, int m) {
+  const double* x = request.design.data();
+  const Numbers::difference_type n = std::ssize(request.design);
+  if (request.kind == zetaopt::RequestKind::kValues) {
+    Numbers out(1 + m);
+    if (simulate(0, x, nullptr, out.data()) == 0) return {.failure = "failed"};
+    return {.values = zetaopt::Values{out[0], {out.begin() + 1, out.end()}}};
+  }
+  zetaopt::Derivatives found;
+  Numbers out(n + n * (request.weights.empty() ? m : 1));
+  if (request.weights.empty()) {
+    if (simulate(1, x, nullptr, out.data()) == 0) return {.failure = "failed"};
+    found.jacobian.values.assign(out.begin() + n, out.end());
+  }
+  for (const Numbers& weights : request.weights) {
+    if (simulate(2, x, weights.data(), out.data()) == 0) return {.failure = "failed"};
+    found.products.emplace_back(out.begin() + n, out.end());
+  }
+  found.gradient.assign(out.begin(), out.begin() + n);
+  return {.derivatives = std::move(found)};
+}
+
 // `ranges` holds the start, the bounds and the limits, in the order of zetaopt::Problem. `step` and
 // `zeta` are for `fixed`. Returns the RunStatus, or -1 for a problem that the method refuses.
-int Minimize(int n, int m, const double* ranges, int adjoint, int method, double step, double zeta,
-             int budget, Simulation simulate) {
+int Minimize(int n, int m, const double* ranges, int adjoint_solves, int method, double step,
+             double zeta, int budget, Simulation simulate) {
   const auto take = [&ranges](int count) {
     ranges += count;
     return Numbers(ranges - count, ranges);
@@ -141,8 +170,8 @@ int Minimize(int n, int m, const double* ranges, int adjoint, int method, double
   zetaopt::Problem problem{
       .variables = {take(n), take(n), take(n)},
       .constraints = {m, take(m), take(m)},
-      .derivative_form = adjoint != 0 ? DerivativeForm::kAdjoint : DerivativeForm::kJacobian,
       .options = {.method = static_cast<zetaopt::Method>(method), .max_evaluations = budget}};
+  ChooseForm(adjoint_solves, problem);
   if (problem.options.method == zetaopt::Method::kFixed) {
     problem.options.step = step;
     problem.options.zeta = zeta;
@@ -150,22 +179,7 @@ int Minimize(int n, int m, const double* ranges, int adjoint, int method, double
   auto optimizer = zetaopt::Optimizer::Create(problem);
   if (!optimizer.ok()) return -1;
   while (const zetaopt::Request* request = optimizer->Ask()) {
-    const bool wants_values = request->kind == zetaopt::RequestKind::kValues;
-    const bool wants_product = !request->weights.empty();
-    Numbers out(wants_values ? 1 + m : n + n * (wants_product ? 1 : m));
-    const int what = wants_values ? 0 : 1 + static_cast<int>(wants_product);
-    zetaopt::Answer answer;
-    if (simulate(what, request->design.data(), wants_product ? request->weights[0].data() : nullptr,
-                 out.data()) == 0) {
-      answer.failure = "failed";
-    } else if (wants_values) {
-      answer.values = {out[0], {out.begin() + 1, out.end()}};
-    } else {
-      zetaopt::Derivatives& found = answer.derivatives.emplace();
-      found.gradient.assign(out.begin(), out.begin() + n);
-      (wants_product ? found.products.emplace_back() : found.jacobian.values)
-          .assign(out.begin() + n, out.end());
-    }
+    const zetaopt::Answer answer = AnswerBy(simulate, *request, m);
     if (!optimizer->Tell(answer).ok()) return -1;
   }
   return static_cast<int>(optimizer->result().status);

@@ -64,7 +64,13 @@ Answer TestProblem::Simulate(const Request& request) const {
   if (problem.derivative_form == DerivativeForm::kJacobian) {
     return {.derivatives = derivatives(request.design)};
   }
-  if (adjoint) return {.derivatives = adjoint(request.design, request.weights.at(0))};
+  if (adjoint) {
+    Derivatives answer = adjoint(request.design, request.weights.at(0));
+    for (size_t k = 1; k < request.weights.size(); ++k) {
+      answer.products.push_back(std::move(adjoint(request.design, request.weights[k]).products.at(0)));
+    }
+    return {.derivatives = std::move(answer)};
+  }
   Derivatives full = derivatives(request.design);
   Derivatives answer{.gradient = std::move(full.gradient)};
   for (const Numbers& weights : request.weights) {
