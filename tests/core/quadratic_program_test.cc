@@ -91,19 +91,21 @@ TEST(QuadraticProgram, RandomOnesMeetTheKktConditions) {
     const Index m = n / 2;
     Matrix band = Matrix::Zero(m, n);
     for (Index i = 0; i < m; ++i) band.row(i).segment(i, 3).setRandom();
-    const QuadraticProgram program{
-        .gradient = 3 * Vector::Random(n),
-        .hessian = {Vector::Random(n).cwiseAbs(), Matrix::Random(n, 2), Vector::Ones(2)},
-        .rows = -0.01 * Vector::Random(m).cwiseAbs(),
-        .jacobian = band.sparseView(),
-        .inequalities = m - 2,
-        .lower = -Vector::Ones(n),
-        .upper = Vector::Ones(n)};
+    const Matrix coupling = band.transpose() * band;
+    const QuadraticProgram program{.gradient = 3 * Vector::Random(n),
+                                   .hessian = {Vector::Random(n).cwiseAbs(), Matrix::Random(n, 2),
+                                               Vector::Ones(2), coupling.sparseView()},
+                                   .rows = -0.01 * Vector::Random(m).cwiseAbs(),
+                                   .jacobian = band.sparseView(),
+                                   .inequalities = m - 2,
+                                   .lower = -Vector::Ones(n),
+                                   .upper = Vector::Ones(n)};
     const auto [step, multipliers, arrived] = Solve(program);
     ASSERT_TRUE(arrived);
     const Vector rows = program.rows + band * step;
-    const Vector residual =
-        program.gradient + program.hessian * step + band.transpose() * multipliers;
+    const auto& [diagonal, factors, weights, sparse] = program.hessian;
+    const Matrix hessian = Matrix(diagonal.asDiagonal()) + coupling + factors * factors.transpose();
+    const Vector residual = program.gradient + hessian * step + band.transpose() * multipliers;
     EXPECT_LE(rows.head(m - 2).maxCoeff(), 1e-8);
     EXPECT_LE(MaxNorm(rows.tail(2)), 1e-8);
     EXPECT_GE(multipliers.head(m - 2).minCoeff(), 0);

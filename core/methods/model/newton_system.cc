@@ -21,8 +21,8 @@ constexpr int64_t kSparseEntryBytes = sizeof(double) + sizeof(int);
 int64_t ProgramBytes(const Hessian& hessian, const SparseRows& jacobian) {
   constexpr int64_t kPrograms = 2;
   constexpr int64_t kVectors = 40;
-  return kPrograms *
-             (kSparseEntryBytes * jacobian.nonZeros() + kDoubleBytes * hessian.factors.size()) +
+  return kPrograms * (kSparseEntryBytes * (jacobian.nonZeros() + hessian.sparse.nonZeros()) +
+                      kDoubleBytes * hessian.factors.size()) +
          kVectors * kDoubleBytes * (jacobian.rows() + jacobian.cols());
 }
 
@@ -36,6 +36,7 @@ class DenseSystem final : public NewtonSystem {
                      kDoubleBytes * jacobian.cols() * (jacobian.cols() + 2 * jacobian.rows())) {
     if (!ClaimSystem(jacobian.cols())) return;
     hessian_ = hessian.diagonal.asDiagonal();
+    if (hessian.sparse.rows() > 0) hessian_ += hessian.sparse;
     jacobian_ = jacobian;
     if (hessian.weights.size() == 0) return;
     const Matrix weighted = hessian.factors * hessian.weights.asDiagonal();
@@ -104,7 +105,7 @@ class DenseSystem final : public NewtonSystem {
   DenseLu factors_;
 };
 
-// With B's diagonal alone the system is quasi-definite, so it has an L D L' in any order. B's
+// Without B's factors the system is quasi-definite, so it has an L D L' in any order. B's
 // factors come in through the Woodbury identity.
 class SparseSystem final : public NewtonSystem {
  public:
@@ -113,17 +114,24 @@ class SparseSystem final : public NewtonSystem {
     const Index size = variables_ + jacobian.rows();
     // The triangle as given and as ordered; the ordering takes both triangles, with room to spare.
     constexpr int64_t kTriangles = 6;
-    const int64_t bytes = ProgramBytes(hessian, jacobian) +
-                          kTriangles * kSparseEntryBytes * (size + jacobian.nonZeros()) +
-                          kDoubleBytes * size * hessian.weights.size();
+    const int64_t bytes =
+        ProgramBytes(hessian, jacobian) +
+        kTriangles * kSparseEntryBytes * (size + jacobian.nonZeros() + hessian.sparse.nonZeros()) +
+        kDoubleBytes * size * hessian.weights.size();
     if (!interruption_.Claim(bytes)) return;
     Eigen::SparseMatrix<double> upper(size, size);
-    upper.reserve(size + jacobian.nonZeros());
+    upper.reserve(size + jacobian.nonZeros() + hessian.sparse.nonZeros());
+    own_diagonal_ = hessian.diagonal;
     for (Index j = 0; j < size; ++j) {
       upper.startVec(j);
       if (j >= variables_) {
         for (SparseRows::InnerIterator entry(jacobian, j - variables_); entry; ++entry) {
           upper.insertBack(entry.col(), j) = entry.value();
+        }
+      } else if (hessian.sparse.rows() > 0) {
+        for (SparseRows::InnerIterator entry(hessian.sparse, j); entry; ++entry) {
+          if (entry.col() < j) upper.insertBack(entry.col(), j) = entry.value();
+          if (entry.col() == j) own_diagonal_[j] += entry.value();
         }
       }
       upper.insertBack(j, j) = 1;
@@ -149,7 +157,7 @@ class SparseSystem final : public NewtonSystem {
     constexpr double kLeastDiagonal = 1e-9;
     if (interruption_.has_come()) return;
     for (Index j = 0; j < upper_.cols(); ++j) {
-      *diagonal_[j] = j < variables_ ? hessian_.diagonal[j] + p[j] + kLeastDiagonal
+      *diagonal_[j] = j < variables_ ? own_diagonal_[j] + p[j] + kLeastDiagonal
                                      : -q[j - variables_] - kLeastDiagonal;
     }
     factors_.Factorize(upper_, interruption_);
@@ -189,6 +197,7 @@ class SparseSystem final : public NewtonSystem {
   // Into upper_, in the original order.
   std::vector<double*> diagonal_;
   Index variables_;
+  Vector own_diagonal_;
   Eigen::SparseMatrix<double> upper_;
   SparseLdl factors_;
   Matrix solved_factors_;

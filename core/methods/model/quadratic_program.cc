@@ -32,7 +32,7 @@ struct Normalized {
     const double to_curvature = step_unit * step_unit / objective_unit;
     program.gradient = given.gradient * (step_unit / objective_unit);
     program.hessian = {given.hessian.diagonal * to_curvature, given.hessian.factors,
-                       given.hessian.weights * to_curvature};
+                       given.hessian.weights * to_curvature, given.hessian.sparse * to_curvature};
     program.gap = given.gap / objective_unit;
     program.lower = given.lower / step_unit;
     program.upper = given.upper / step_unit;

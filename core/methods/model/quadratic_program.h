@@ -8,15 +8,20 @@
 
 namespace zetaopt {
 
-// B = diag(diagonal) + factors diag(weights) factors'.
+// B = diag(diagonal) + sparse + factors diag(weights) factors'. The first two terms together are
+// positive semidefinite, and so is the whole.
 struct Hessian {
   Vector diagonal;
   Matrix factors;
   Vector weights;
+  // Symmetric, with both triangles stored; or without any rows.
+  SparseRows sparse;
 
   Vector operator*(const Vector& v) const {
-    if (weights.size() == 0) return diagonal.cwiseProduct(v);
-    return diagonal.cwiseProduct(v) + factors * weights.cwiseProduct(factors.transpose() * v);
+    Vector product = diagonal.cwiseProduct(v);
+    if (sparse.rows() > 0) product += sparse * v;
+    if (weights.size() > 0) product += factors * weights.cwiseProduct(factors.transpose() * v);
+    return product;
   }
 };
 

@@ -54,7 +54,8 @@ class Planner {
   Plan Improve(const Plan& pass) const {
     const Vector& d = pass.step;
     QuadraticProgram qp = Subproblem(pass);
-    const bool is_flat = qp.hessian.diagonal.isZero(0) && qp.hessian.weights.isZero(0);
+    const bool is_flat = qp.hessian.diagonal.isZero(0) && qp.hessian.weights.isZero(0) &&
+                         qp.hessian.sparse.nonZeros() == 0;
     if (is_flat) qp.hessian.diagonal.setOnes();
 
     Plan next;
