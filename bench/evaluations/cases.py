@@ -1,6 +1,7 @@
 """The problems of the comparison, and the one way in which all evaluations are counted."""
 
 import ctypes
+import enum
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -110,14 +111,32 @@ def paper_rows(bridge: ctypes.CDLL) -> dict[str, PaperRow]:
     return rows
 
 
-def own_cases(bridge: ctypes.CDLL) -> list[Case]:
-    """The 50 CEC 2006 runs, and then the two sheets."""
+class Group(enum.IntEnum):
+    """The parts of the bridge's catalogue. No constant may be chosen on the "other" problems."""
+
+    CEC = 0
+    SHEETS = 1
+    TOWERS = 2
+    OTHER_TRUSSES = 3
+    TOPOLOGY = 4
+    OTHER_TOPOLOGY = 5
+
+
+def cases_of(bridge: ctypes.CDLL, *groups: Group) -> list[Case]:
     bridge.Describe.restype = ctypes.c_char_p
     cases: list[Case] = []
     facts = np.zeros(3)
-    while name := bridge.Describe(len(cases), pointer(facts)):
-        cases.append(_own_case(bridge, len(cases), name.decode(), facts))
+    index = 0
+    while name := bridge.Describe(index, pointer(facts)):
+        if bridge.GroupOf(index) in groups:
+            cases.append(_own_case(bridge, index, name.decode(), facts))
+        index += 1
     return cases
+
+
+def own_cases(bridge: ctypes.CDLL) -> list[Case]:
+    """The 50 CEC 2006 runs, and then the two sheets."""
+    return cases_of(bridge, Group.CEC, Group.SHEETS)
 
 
 def family_member(bridge: ctypes.CDLL, seed: int, *, is_feasible: bool) -> Case:
@@ -149,8 +168,8 @@ def _own_case(bridge: ctypes.CDLL, index: int, name: str, facts: Array) -> Case:
     bridge.Variables(index, pointer(variables))
     start, lower, upper = variables
     case = Case(name, start, lower, upper, np.full(m, -math.inf), np.zeros(m), responses)
-    if name.endswith("sheet"):
+    if bridge.HasAdjoint(index):
         case.adjoint = gradients
-    else:
+    if bridge.HasJacobian(index):
         case.slopes, case.optimum = gradients, float(facts[2])
     return case

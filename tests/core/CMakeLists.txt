@@ -1,5 +1,6 @@
 zetaopt_library(zetaopt_test_problems
-  SOURCES problems/cec2006.cc problems/family.cc problems/structures.cc problems/test_problem.cc
+  SOURCES problems/cec2006.cc problems/density_grid.cc problems/family.cc problems/structures.cc
+    problems/test_problem.cc problems/topology.cc problems/trusses.cc
   PUBLIC_DEPS zetaopt_core
   DEPS absl::strings absl::str_format Eigen3::Eigen)
 
@@ -10,6 +11,7 @@ zetaopt_test(core_test
 zetaopt_test(core_figures_test LABEL slow
   SOURCES evaluation_counts_test.cc paper_test.cc
   DEPS zetaopt_test_problems Eigen3::Eigen)
+zetaopt_test(core_problems_test SOURCES structural_problems_test.cc DEPS zetaopt_test_problems)
 zetaopt_test(core_threads_test LABEL concurrency SOURCES threads_test.cc DEPS zetaopt_valley Eigen3::Eigen)
 
 # The sanitizers bring an allocator of their own, so this one is kept from them by its label.

@@ -7,6 +7,8 @@
 #include "tests/core/problems/cec2006.h"
 #include "tests/core/problems/family.h"
 #include "tests/core/problems/structures.h"
+#include "tests/core/problems/topology.h"
+#include "tests/core/problems/trusses.h"
 
 namespace {
 
@@ -14,14 +16,35 @@ using zetaopt::DerivativeForm;
 using zetaopt::testing::Numbers;
 using zetaopt::testing::TestProblem;
 
-const std::vector<TestProblem>& Catalogue() {
-  static const std::vector<TestProblem> problems = [] {
-    std::vector<TestProblem> all = zetaopt::testing::CecRuns(DerivativeForm::kJacobian);
-    all.push_back(Sheet(zetaopt::testing::SheetLimit::kDisplacement));
-    all.push_back(Sheet(zetaopt::testing::SheetLimit::kStress));
-    return all;
-  }();
-  return problems;
+// As Group of bench/evaluations/cases.py. No constant may be chosen on the "other" problems.
+enum class Group { kCec, kSheets, kTowers, kOtherTrusses, kTopology, kOtherTopology };
+
+struct Entry {
+  Group group;
+  TestProblem test;
+};
+
+std::vector<Entry> MakeCatalogue() {
+  namespace problems = zetaopt::testing;
+  using problems::Dome, problems::Girder, problems::SheetLimit, problems::Tower;
+  std::vector<Entry> all;
+  const auto add = [&all](Group group, const std::vector<TestProblem>& tests) {
+    for (const TestProblem& test : tests) all.push_back({group, test});
+  };
+  add(Group::kCec, problems::CecRuns(DerivativeForm::kJacobian));
+  add(Group::kSheets, {Sheet(SheetLimit::kDisplacement), Sheet(SheetLimit::kStress)});
+  add(Group::kTowers, {Tower(1, 2), Tower(2, 4), Tower(3, 5), Tower(4, 6), Tower(5, 10)});
+  add(Group::kOtherTrusses,
+      {problems::TenBarTruss(), Girder(1, 4), Girder(2, 8), Dome(1, 2), Dome(2, 4)});
+  add(Group::kTopology, {problems::MbbBeam(), problems::Inverter(), problems::LBracket()});
+  add(Group::kOtherTopology,
+      {problems::TopologyCantilever(), problems::HeatSink(), problems::TopologyBridge()});
+  return all;
+}
+
+const std::vector<Entry>& Catalogue() {
+  static const std::vector<Entry> entries = MakeCatalogue();
+  return entries;
 }
 
 // The member of the family that ChooseMember() has given the index -1.
@@ -30,7 +53,9 @@ zetaopt::testing::FamilyMember& Member() {
   return member;
 }
 
-const TestProblem& ProblemAt(int index) { return index < 0 ? Member().test : Catalogue()[index]; }
+const TestProblem& ProblemAt(int index) {
+  return index < 0 ? Member().test : Catalogue()[index].test;
+}
 
 Numbers DesignOf(const TestProblem& test, const double* x) {
   return {x, x + test.problem.variables.start.size()};
@@ -40,6 +65,32 @@ void ChooseForm(int adjoint_solves, zetaopt::Problem& problem) {
   if (adjoint_solves == 0) return;
   problem.derivative_form = DerivativeForm::kAdjoint;
   problem.options.adjoint_solves = adjoint_solves;
+}
+
+// Fills `out` as Values() does if `what` is 0, and as Derivatives() does if it is 1 (Jacobian) or 2
+// (adjoint). Returns 0 for a failure.
+using Simulation = int (*)(int what, const double* x, const double* weights, double* out);
+
+zetaopt::Answer AnswerBy(Simulation simulate, const zetaopt::Request& request, int m) {
+  const double* x = request.design.data();
+  const Numbers::difference_type n = std::ssize(request.design);
+  if (request.kind == zetaopt::RequestKind::kValues) {
+    Numbers out(1 + m);
+    if (simulate(0, x, nullptr, out.data()) == 0) return {.failure = "failed"};
+    return {.values = zetaopt::Values{out[0], {out.begin() + 1, out.end()}}};
+  }
+  zetaopt::Derivatives found;
+  Numbers out(n + n * (request.weights.empty() ? m : 1));
+  if (request.weights.empty()) {
+    if (simulate(1, x, nullptr, out.data()) == 0) return {.failure = "failed"};
+    found.jacobian.values.assign(out.begin() + n, out.end());
+  }
+  for (const Numbers& weights : request.weights) {
+    if (simulate(2, x, weights.data(), out.data()) == 0) return {.failure = "failed"};
+    found.products.emplace_back(out.begin() + n, out.end());
+  }
+  found.gradient.assign(out.begin(), out.begin() + n);
+  return {.derivatives = std::move(found)};
 }
 
 }  // namespace
@@ -55,6 +106,10 @@ const char* Describe(int index, double* facts) {
   facts[2] = test.optimum;
   return test.name.c_str();
 }
+
+int GroupOf(int index) { return static_cast<int>(Catalogue()[index].group); }
+int HasJacobian(int index) { return ProblemAt(index).derivatives ? 1 : 0; }
+int HasAdjoint(int index) { return ProblemAt(index).adjoint ? 1 : 0; }
 
 // Null past the last row of the paper's Table 1. `out` gets zeta, step, iterations and objective.
 const char* PaperRow(int index, double* out) {
@@ -131,32 +186,6 @@ void GradeOwn(int adjoint_solves, double* out) {
   out[1] = grade.is_false;
   out[2] = static_cast<int>(result.status);
   out[3] = result.evaluations;
-}
-
-// Fills `out` as Values() does if `what` is 0, and as Derivatives() does if it is 1 (Jacobian) or 2
-// (adjoint). Returns 0 for a failure.
-using Simulation = int (*)(int what, const double* x, const double* weights, double* out);
-
-static zetaopt::Answer AnswerBy(Simulation simulate, const zetaopt::Request& request, int m) {
-  const double* x = request.design.data();
-  const Numbers::difference_type n = std::ssize(request.design);
-  if (request.kind == zetaopt::RequestKind::kValues) {
-    Numbers out(1 + m);
-    if (simulate(0, x, nullptr, out.data()) == 0) return {.failure = "failed"};
-    return {.values = zetaopt::Values{out[0], {out.begin() + 1, out.end()}}};
-  }
-  zetaopt::Derivatives found;
-  Numbers out(n + n * (request.weights.empty() ? m : 1));
-  if (request.weights.empty()) {
-    if (simulate(1, x, nullptr, out.data()) == 0) return {.failure = "failed"};
-    found.jacobian.values.assign(out.begin() + n, out.end());
-  }
-  for (const Numbers& weights : request.weights) {
-    if (simulate(2, x, weights.data(), out.data()) == 0) return {.failure = "failed"};
-    found.products.emplace_back(out.begin() + n, out.end());
-  }
-  found.gradient.assign(out.begin(), out.begin() + n);
-  return {.derivatives = std::move(found)};
 }
 
 // `ranges` holds the start, the bounds and the limits, in the order of zetaopt::Problem. `step` and

@@ -10,10 +10,10 @@
 #include <cmath>
 #include <limits>
 #include <memory>
-#include <random>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "tests/core/problems/dice.h"
 
 namespace zetaopt::testing {
 namespace {
@@ -23,26 +23,6 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr double kNoBound = std::numeric_limits<double>::infinity();
-
-// The standard distributions differ between libraries, so these are built on the raw numbers.
-class Dice {
- public:
-  explicit Dice(uint64_t seed) : engine_(seed) {}
-
-  double Uniform(double low, double high) { return low + (high - low) * (engine_() * 0x1p-64); }
-  double PowerOfTen(double low, double high) { return std::pow(10, Uniform(low, high)); }
-  bool Chance(double share) { return Uniform(0, 1) < share; }
-  int Below(int count) { return static_cast<int>(engine_() % count); }
-  double Sign() { return Chance(0.5) ? 1 : -1; }
-  VectorXd Entries(Eigen::Index size, double bound) {
-    VectorXd entries(size);
-    for (double& entry : entries) entry = Uniform(-bound, bound);
-    return entries;
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 enum class Bowl { kNone, kQuadratic, kQuartic, kHuber, kLogCosh, kCosh };
 constexpr std::array kBowlNames = {"linear", "quadratic", "quartic", "huber", "logcosh", "cosh"};

@@ -7,43 +7,19 @@
 #include <memory>
 #include <numeric>
 
+#include "tests/core/problems/band_matrix.h"
+#include "tests/core/problems/unit_square.h"
+
 namespace zetaopt::testing {
 namespace {
 
 using Eigen::VectorXd;
 using ElementVector = Eigen::Matrix<double, 8, 1>;
-using StrainMatrix = Eigen::Matrix<double, 3, 8>;
-
-// Of the unit square, with its nodes anticlockwise from the lower left; xi and eta are in [-1, 1].
-StrainMatrix StrainAt(double xi, double eta) {
-  constexpr std::array<double, 4> kXi = {-1, 1, 1, -1};
-  constexpr std::array<double, 4> kEta = {-1, -1, 1, 1};
-  StrainMatrix strain = StrainMatrix::Zero();
-  for (int a = 0; a < 4; ++a) {
-    strain(0, 2 * a) = strain(2, 2 * a + 1) = kXi[a] * (1 + kEta[a] * eta) / 2;
-    strain(1, 2 * a + 1) = strain(2, 2 * a) = kEta[a] * (1 + kXi[a] * xi) / 2;
-  }
-  return strain;
-}
 
 class SheetModel {
  public:
   SheetModel(SheetLimit kind, int columns, int rows)
-      : kind_(kind), rows_(rows), elements_(columns * rows), dofs_(2 * columns * (rows + 1)) {
-    constexpr double kNu = 0.3;
-    Eigen::Matrix3d material{{1, kNu, 0}, {kNu, 1, 0}, {0, 0, (1 - kNu) / 2}};
-    material /= 1 - kNu * kNu;
-    const double gauss = 1 / std::sqrt(3.0);
-    stiffness_.setZero();
-    for (const double xi : {-gauss, gauss}) {
-      for (const double eta : {-gauss, gauss}) {
-        stiffness_ += StrainAt(xi, eta).transpose() * material * StrainAt(xi, eta) / 4;
-      }
-    }
-    const Eigen::Matrix3d von_mises{{1, -0.5, 0}, {-0.5, 1, 0}, {0, 0, 3}};
-    const StrainMatrix stress = material * StrainAt(0, 0);
-    stress_squared_ = stress.transpose() * von_mises * stress;
-  }
+      : kind_(kind), rows_(rows), elements_(columns * rows), dofs_(2 * columns * (rows + 1)) {}
 
   Numbers Responses(const Numbers& thickness) {
     Analyse(thickness);
@@ -71,10 +47,10 @@ class SheetModel {
         if (Dof(i, k) >= 0) load[Dof(i, k)] += part[k];
       }
     }
-    Solve(load);
+    const VectorXd adjoint = matrix_.Solve(load);
     Numbers product(elements_);
     for (int e = 0; e < elements_; ++e)
-      product[e] = -Gather(load, e).dot(stiffness_ * Gather(u_, e));
+      product[e] = -Gather(adjoint, e).dot(stiffness_ * Gather(u_, e));
     return product;
   }
 
@@ -92,53 +68,29 @@ class SheetModel {
     return local;
   }
 
-  // Assembles the lower band, a column of it for each unknown, and factorises it as L L'.
   void Analyse(const Numbers& thickness) {
     if (thickness == analysed_) return;
     analysed_ = thickness;
-    const int width = 2 * rows_ + 6;
-    band_.setZero(width, dofs_ + width);
+    matrix_.Reset(dofs_, 2 * rows_ + 6);
     for (int e = 0; e < elements_; ++e) {
-      for (int p = 0; p < 8; ++p) {
-        for (int q = 0; q < 8; ++q) {
-          const int row = Dof(e, p);
-          const int column = Dof(e, q);
-          if (column >= 0 && row >= column)
-            band_(row - column, column) += thickness[e] * stiffness_(p, q);
-        }
-      }
+      std::array<int, 8> unknowns{};
+      for (int k = 0; k < 8; ++k) unknowns[k] = Dof(e, k);
+      matrix_.Add(unknowns, thickness[e], stiffness_);
     }
-    for (int j = 0; j < dofs_; ++j) {
-      band_.col(j) /= std::sqrt(band_(0, j));
-      for (int k = 1; k < width; ++k) {
-        band_.col(j + k).head(width - k) -= band_(k, j) * band_.col(j).tail(width - k);
-      }
-    }
-    u_.setZero(dofs_);
-    for (int node = 0; node <= rows_; ++node) u_[dofs_ - 1 - 2 * node] = -1.0 / (rows_ + 1);
-    Solve(u_);
-  }
-
-  void Solve(VectorXd& v) const {
-    const Eigen::Index below = band_.rows() - 1;
-    v.conservativeResizeLike(VectorXd::Zero(dofs_ + below));
-    for (int j = 0; j < dofs_; ++j) {
-      v[j] /= band_(0, j);
-      v.segment(j + 1, below) -= v[j] * band_.col(j).tail(below);
-    }
-    for (int j = dofs_ - 1; j >= 0; --j) {
-      v[j] = (v[j] - band_.col(j).tail(below).dot(v.segment(j + 1, below))) / band_(0, j);
-    }
+    matrix_.Factorize();
+    VectorXd load = VectorXd::Zero(dofs_);
+    for (int node = 0; node <= rows_; ++node) load[dofs_ - 1 - 2 * node] = -1.0 / (rows_ + 1);
+    u_ = matrix_.Solve(load);
   }
 
   SheetLimit kind_;
   int rows_;
   int elements_;
   int dofs_;
-  Eigen::Matrix<double, 8, 8> stiffness_;
-  Eigen::Matrix<double, 8, 8> stress_squared_;
+  UnitSquare::Matrix stiffness_ = UnitSquare::Stiffness();
+  UnitSquare::Matrix stress_squared_ = UnitSquare::StressSquared();
   Numbers analysed_;
-  Eigen::MatrixXd band_;
+  BandMatrix matrix_;
   VectorXd u_;
 };
 

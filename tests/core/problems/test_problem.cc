@@ -67,7 +67,8 @@ Answer TestProblem::Simulate(const Request& request) const {
   if (adjoint) {
     Derivatives answer = adjoint(request.design, request.weights.at(0));
     for (size_t k = 1; k < request.weights.size(); ++k) {
-      answer.products.push_back(std::move(adjoint(request.design, request.weights[k]).products.at(0)));
+      answer.products.push_back(
+          std::move(adjoint(request.design, request.weights[k]).products.at(0)));
     }
     return {.derivatives = std::move(answer)};
   }
