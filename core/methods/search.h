@@ -11,6 +11,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/base/archive.h"
 #include "core/base/crew.h"
@@ -20,6 +21,9 @@
 #include "zetaopt/result.h"
 
 namespace zetaopt {
+
+// Sets of weights for adjoint solves: a column for each set, with a weight for each row.
+using WeightSets = Eigen::Ref<const Matrix>;
 
 struct StandardProblem {
   // All of one length. Bounds may be infinite or equal, and the start lies within them.
@@ -33,6 +37,10 @@ struct StandardProblem {
   Index equalities = 0;
   DerivativeForm form = DerivativeForm::kJacobian;
   Options options;
+  // Adjoint form: the most sets of weights for one design.
+  Index most_weight_sets = 1;
+  // Whether an earlier search of the run has handed over. See Stop::hands_over.
+  bool is_handed_over = false;
   // For the passes over long vectors, and for long steps. Both outlive the search.
   Crew* crew = nullptr;
   Interruption* interruption = nullptr;
@@ -43,8 +51,8 @@ struct StandardProblem {
 
 struct Gradients {
   VectorView objective;
-  // Adjoint form: J' weights. Otherwise empty.
-  VectorView product;
+  // Adjoint form: J'w for each set of weights w. Otherwise none.
+  std::vector<VectorView> products;
   // Jacobian form: J, compressed, in which a screened row is empty. Otherwise null.
   const SparseRows* jacobian = nullptr;
 };
@@ -77,8 +85,10 @@ struct Stop {
   std::optional<double> optimality;
   // See Result::outage.
   bool outage = false;
+  // Then this is no verdict: the run is to go on from its best design, with a sturdier search.
+  bool hands_over = false;
 
-  void Transfer(Archive& archive) { archive(status, message, optimality, outage); }
+  void Transfer(Archive& archive) { archive(status, message, optimality, outage, hands_over); }
 };
 
 // A deterministic state machine. Its first trial is the start, which it keeps unless it stops.
@@ -89,8 +99,8 @@ class Search {
   // The design whose values or derivatives are awaited: inside the bounds, and within max_move of
   // the last kept design.
   virtual const Vector& trial() const = 0;
-  // Adjoint form, while derivatives are awaited: a weight for each row.
-  virtual const Vector& weights() const = 0;
+  // Adjoint form, while derivatives are awaited: from one set to `most_weight_sets`.
+  virtual WeightSets weights() const = 0;
   // The newest estimate of lambda, or empty.
   virtual const Vector& multipliers() const = 0;
   // Each row's change over a unit step, or empty. An entry that is not known is zero.

@@ -33,8 +33,9 @@ class VerdictCheck final : public Search {
       : make_(make), problem_(problem), search_(make(problem)) {}
 
   const Vector& trial() const override { return search_->trial(); }
-  const Vector& weights() const override {
-    return set_aside_.empty() ? search_->weights() : weights_;
+  WeightSets weights() const override {
+    if (set_aside_.empty()) return search_->weights();
+    return weights_;
   }
   const Vector& multipliers() const override {
     return phase_ == Phase::kSearching ? search_->multipliers() : held_multipliers_;
@@ -128,7 +129,7 @@ class VerdictCheck final : public Search {
     Verdict verdict = search_->TakeValues(objective, passed);
     weights_ = search_->weights();
     if (verdict.kept) {
-      for (const Index i : set_aside_) weights_[i] = 0;
+      for (const Index i : set_aside_) weights_.row(i).setZero();
     }
     return verdict;
   }
@@ -299,7 +300,7 @@ class VerdictCheck final : public Search {
 
   // In ascending order.
   std::vector<Index> set_aside_;
-  Vector weights_;
+  Matrix weights_;
   // Whether one of them was violated, after which none is set aside again.
   bool has_breached_ = false;
 };

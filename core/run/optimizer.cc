@@ -23,15 +23,17 @@ struct StateHeader {
   int64_t constraints = 0;
   Method method = Method::kAdaptive;
   DerivativeForm form = DerivativeForm::kJacobian;
+  int64_t weight_sets = 1;
 
   static StateHeader Of(const Problem& problem) {
     return {.variables = static_cast<int64_t>(problem.variables.start.size()),
             .constraints = problem.constraints.count,
             .method = problem.options.method,
-            .form = problem.derivative_form};
+            .form = problem.derivative_form,
+            .weight_sets = MostWeightSets(problem)};
   }
   void Transfer(Archive& archive) {
-    archive(algorithm_version, variables, constraints, method, form);
+    archive(algorithm_version, variables, constraints, method, form, weight_sets);
   }
   bool operator==(const StateHeader&) const = default;
 };
@@ -117,11 +119,22 @@ int64_t Optimizer::EstimateMemory(const ProblemSize& size) {
   constexpr int64_t kDoublesPerConstraint = 24;
   constexpr int64_t kFixedBytes = 64 << 10;
   int64_t doubles = kDoublesPerVariable * size.variables + kDoublesPerConstraint * size.constraints;
-  if (IsModelled(size.variables, size.constraints, size.derivative_form)) {
+  DerivativeForm form = size.derivative_form;
+  if (form == DerivativeForm::kAdjoint) {
+    // A set of weights is held by the search and the request. Its product is held as a sparse row,
+    // or as two, by the run and twice by the model.
+    constexpr int64_t kCopiesOfWeights = 3;
+    constexpr int64_t kCopiesOfProduct = 10;
+    const int64_t sets = MostWeightSets(size.variables, size.constraints, size.adjoint_solves);
+    if (sets > 1) {
+      doubles += sets * (kCopiesOfProduct * size.variables + kCopiesOfWeights * size.constraints);
+    }
+    if (size.constraints == sets) form = DerivativeForm::kJacobian;
+  }
+  if (IsModelled(size.variables, size.constraints, form)) {
     doubles += MostHessianDoubles(size.variables, size.constraints);
   }
-  if (size.has_shape)
-    doubles += MostShapeDoubles(size.variables, size.constraints, size.derivative_form);
+  if (size.has_shape) doubles += MostShapeDoubles(size.variables, size.constraints, form);
   return kFixedBytes + int64_t{sizeof(double)} * doubles;
 }
 

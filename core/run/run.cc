@@ -186,17 +186,19 @@ void Optimizer::Run::TakeValues(const Values& values) {
 void Optimizer::Run::TakeDerivatives(const Derivatives& derivatives) {
   const bool maximize = problem_.objective.maximize;
   if (maximize) crew_.Assign(negated_gradient_, -View(derivatives.gradient));
-  const bool has_jacobian = problem_.derivative_form == DerivativeForm::kJacobian;
-  const SparseRows jacobian = has_jacobian ? form_.ToRows(derivatives.jacobian) : SparseRows();
-  const std::vector<double> no_product;
-  if (!has_jacobian && derivatives.products.empty())
-    zero_product_.setZero(View(request_.design).size());
-  const Progress progress = search_->TakeDerivatives(
-      {.objective = maximize ? VectorView(negated_gradient_) : View(derivatives.gradient),
-       .product = has_jacobian                   ? View(no_product)
-                  : derivatives.products.empty() ? VectorView(zero_product_)
-                                                 : View(derivatives.products[0]),
-       .jacobian = has_jacobian ? &jacobian : nullptr});
+  Gradients gradients{maximize ? VectorView(negated_gradient_) : View(derivatives.gradient)};
+  SparseRows jacobian;
+  if (problem_.derivative_form == DerivativeForm::kJacobian || form_.has_unit_weights()) {
+    jacobian = form_.has_unit_weights() ? form_.ToRows(derivatives.products)
+                                        : form_.ToRows(derivatives.jacobian);
+    gradients.jacobian = &jacobian;
+  } else if (derivatives.products.empty()) {
+    zero_product_.setZero(gradients.objective.size());
+    gradients.products.emplace_back(zero_product_);
+  } else {
+    for (const auto& product : derivatives.products) gradients.products.emplace_back(View(product));
+  }
+  const Progress progress = search_->TakeDerivatives(gradients);
   awaits_derivatives_ = false;
   EvaluationRecord& record = latest_.record;
   record.feasible = progress.feasible;
@@ -274,10 +276,21 @@ void Optimizer::Run::IssueRequest() {
   request_.weights.clear();
   if (needs_weights) {
     request_.weights.swap(idle_weights_);
-    request_.weights.resize(1);
-    form_.ToWeights(search_->weights(), request_.weights[0]);
+    FillWeights();
   }
   if (!awaits_derivatives_) crew_.Assign(request_.design, search_->trial());
+}
+
+void Optimizer::Run::FillWeights() {
+  std::vector<std::vector<double>>& sets = request_.weights;
+  if (form_.has_unit_weights()) {
+    sets.assign(problem_.constraints.count, std::vector<double>(problem_.constraints.count));
+    for (size_t k = 0; k < sets.size(); ++k) sets[k][k] = 1;
+    return;
+  }
+  const WeightSets weights = search_->weights();
+  sets.resize(weights.cols());
+  for (Index k = 0; k < weights.cols(); ++k) form_.ToWeights(weights.col(k), sets[k]);
 }
 
 void Optimizer::Run::SetMaxEvaluations(int64_t max_evaluations) {

@@ -71,6 +71,7 @@ class Optimizer::Run {
   // Issues the search's next request, or takes over its stop.
   void FindNextRequest();
   void IssueRequest();
+  void FillWeights();
   void UpdateResult();
 
   // The part of Transfer() that RetryAfterOutage() winds back.

@@ -7,6 +7,7 @@
 
 #include "core/base/problem_entries.h"
 #include "core/methods/parts/domain.h"
+#include "core/shape/shape_search.h"
 
 namespace zetaopt {
 namespace {
@@ -30,6 +31,22 @@ void ReadRow(const Jacobian& jacobian, int64_t row, Index variables, RowEntries&
 
 }  // namespace
 
+Index MostWeightSets(Index variables, Index constraints, Index adjoint_solves) {
+  // 32 MB, which is about what the rest of the optimizer takes at the paper's size.
+  constexpr Index kMostDoubles = 4'000'000;
+  const Index affordable = kMostDoubles / std::max<Index>(1, variables + constraints);
+  return std::max<Index>(1, std::min({adjoint_solves, constraints, affordable}));
+}
+
+Index MostWeightSets(const Problem& problem) {
+  if (problem.derivative_form != DerivativeForm::kAdjoint ||
+      problem.options.method != Method::kAdaptive) {
+    return 1;
+  }
+  return MostWeightSets(std::ssize(problem.variables.start), problem.constraints.count,
+                        problem.options.adjoint_solves.value_or(1));
+}
+
 StandardForm::StandardForm(const Problem& problem, Crew& crew) : problem_(problem), crew_(crew) {
   std::vector<Row> equalities;
   for (int32_t i = 0; i < problem.constraints.count; ++i) {
@@ -45,6 +62,11 @@ StandardForm::StandardForm(const Problem& problem, Crew& crew) : problem_(proble
   rows_.insert(rows_.end(), equalities.begin(), equalities.end());
   is_one_to_one_ = inequalities_ == problem.constraints.count && equalities.empty() &&
                    std::all_of(rows_.begin(), rows_.end(), [](Row row) { return row.sign > 0; });
+  // The searches themselves take a single row's product for its gradient.
+  has_unit_weights_ = problem.derivative_form == DerivativeForm::kAdjoint &&
+                      problem.options.method == Method::kAdaptive && rows_.size() > 1 &&
+                      problem.constraints.count <= MostWeightSets(problem) &&
+                      (!problem.shape || std::ssize(rows_) <= kMaxFilteredRows);
 }
 
 StandardProblem StandardForm::ProblemFrom(const std::vector<double>& start) const {
@@ -52,13 +74,15 @@ StandardProblem StandardForm::ProblemFrom(const std::vector<double>& start) cons
     if (given.empty()) return Vector::Constant(View(start).size(), none);
     return View(given);
   };
-  StandardProblem standard{.lower = bounds(problem_.variables.lower, -kInfinity),
-                           .upper = bounds(problem_.variables.upper, kInfinity),
-                           .inequalities = inequalities_,
-                           .equalities = static_cast<Index>(rows_.size()) - inequalities_,
-                           .form = problem_.derivative_form,
-                           .options = problem_.options,
-                           .crew = &crew_};
+  StandardProblem standard{
+      .lower = bounds(problem_.variables.lower, -kInfinity),
+      .upper = bounds(problem_.variables.upper, kInfinity),
+      .inequalities = inequalities_,
+      .equalities = static_cast<Index>(rows_.size()) - inequalities_,
+      .form = has_unit_weights_ ? DerivativeForm::kJacobian : problem_.derivative_form,
+      .options = problem_.options,
+      .most_weight_sets = MostWeightSets(problem_),
+      .crew = &crew_};
   standard.start = View(start).cwiseMax(standard.lower).cwiseMin(standard.upper);
   return standard;
 }
@@ -114,7 +138,16 @@ SparseRows StandardForm::ToRows(const Jacobian& jacobian) const {
   return matrix;
 }
 
-void StandardForm::ToWeights(const Vector& row_weights, std::vector<double>& weights) const {
+SparseRows StandardForm::ToRows(const std::vector<std::vector<double>>& products) const {
+  Jacobian dense;
+  dense.values.reserve(products.size() * problem_.variables.start.size());
+  for (const std::vector<double>& product : products) {
+    dense.values.insert(dense.values.end(), product.begin(), product.end());
+  }
+  return ToRows(dense);
+}
+
+void StandardForm::ToWeights(const VectorView& row_weights, std::vector<double>& weights) const {
   if (is_one_to_one_) return crew_.Assign(weights, row_weights);
   weights.assign(problem_.constraints.count, 0);
   for (Index i = 0; i < row_weights.size(); ++i) {

@@ -12,6 +12,12 @@
 
 namespace zetaopt {
 
+// The most sets of weights in a request: no more than the user allows or than there are
+// constraints, and fewer where they and their products would take too much memory.
+Index MostWeightSets(Index variables, Index constraints, Index adjoint_solves);
+// 1 for a form or a method that has no use for more.
+Index MostWeightSets(const Problem& problem);
+
 class StandardForm {
  public:
   // `problem` must be valid, and both must outlive this.
@@ -26,12 +32,18 @@ class StandardForm {
   // Times the user's objective, this is to be minimized.
   double sign() const { return problem_.objective.maximize ? -1 : 1; }
 
+  // Whether the adjoint solves suffice for one for each constraint. Their products are then the
+  // Jacobian, and the search runs in that form.
+  bool has_unit_weights() const { return has_unit_weights_; }
+
   // `space` may come to hold them.
   VectorView ToRows(const std::vector<double>& constraints, Vector& space) const;
   SparseRows ToRows(const Jacobian& jacobian) const;
+  // From the products for unit weights.
+  SparseRows ToRows(const std::vector<std::vector<double>>& products) const;
 
   // The constraints' weights that give the same sum as these weights of the rows.
-  void ToWeights(const Vector& row_weights, std::vector<double>& weights) const;
+  void ToWeights(const VectorView& row_weights, std::vector<double>& weights) const;
   // See Design::multipliers.
   void ToMultipliers(const Vector& row_multipliers, std::vector<double>& multipliers) const;
   // The constraints' scales, from those of their rows; none from none.
@@ -51,6 +63,7 @@ class StandardForm {
   Index inequalities_ = 0;
   // Each constraint has an upper limit alone, and so is the row of the same number.
   bool is_one_to_one_ = false;
+  bool has_unit_weights_ = false;
 };
 
 }  // namespace zetaopt

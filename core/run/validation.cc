@@ -16,6 +16,8 @@ namespace {
 
 // Rows and columns of sparse matrices are 32-bit, and a two-sided constraint takes two rows.
 constexpr int64_t kMostEntries = std::numeric_limits<int32_t>::max() / 2;
+// Far beyond the sets of weights that a request can hold (MostWeightSets), so more is a mistake.
+constexpr int32_t kMostAdjointSolves = 10'000;
 
 absl::Status CheckLength(const std::string& field, size_t length, int64_t expected,
                          const char* one_for_each) {
@@ -83,6 +85,11 @@ absl::Status CheckOptions(const Options& options) {
   }
   if (options.zeta && !(*options.zeta >= 0 && *options.zeta < 1)) {
     return Invalid("options.zeta is ", *options.zeta, ", but must be at least 0 and below 1");
+  }
+  if (const int32_t solves = options.adjoint_solves.value_or(1);
+      solves < 1 || solves > kMostAdjointSolves) {
+    return Invalid("options.adjoint_solves is ", solves, ", but must be from 1 to ",
+                   kMostAdjointSolves);
   }
   return absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/methods/make_search.h"
@@ -13,10 +14,6 @@
 
 namespace zetaopt::shape {
 namespace {
-
-// The filter makes every row of a Jacobian dense, at the cost of a pass each. With more rows than
-// this the method runs in adjoint form, and gets its one product from the Jacobian.
-constexpr Index kMaxFilteredRows = 32;
 
 // A method cannot tell how far its step moves the nodes, so that is bounded here: at first by this
 // share of the filter's radius, over which a motion can bend the surface by about 30 degrees...
@@ -54,7 +51,7 @@ class ShapeSearch final : public Search {
   }
 
   const Vector& trial() const override { return trial_; }
-  const Vector& weights() const override { return method_->weights(); }
+  WeightSets weights() const override { return method_->weights(); }
   const Vector& multipliers() const override { return method_->multipliers(); }
   const Vector& row_scales() const override { return method_->row_scales(); }
   const std::optional<Stop>& stop() const override { return stop_; }
@@ -71,12 +68,12 @@ class ShapeSearch final : public Search {
     PullBackObjective(nodal.objective);
     const bool adjoint = method_form_ == DerivativeForm::kAdjoint;
     if (adjoint) {
-      PullBackProduct(nodal);
+      PullBackProducts(nodal);
     } else {
       PullBackRows(*nodal.jacobian);
     }
-    const Progress progress =
-        method_->TakeDerivatives({gradient_, product_, adjoint ? nullptr : &jacobian_});
+    const Progress progress = method_->TakeDerivatives(
+        {gradient_, {products_.begin(), products_.end()}, adjoint ? nullptr : &jacobian_});
     reach_ = std::max(reach_, kReachGrowth * StepLength());
     kept_ = trial_;
     distorted_node_ = distortion_.worst_node;
@@ -146,11 +143,15 @@ class ShapeSearch final : public Search {
     map_.PullBack(AsDesign(penalized), gradient_);
   }
 
-  void PullBackProduct(const Gradients& nodal) {
-    if (nodal.jacobian != nullptr) {
-      map_.PullBack(nodal.jacobian->transpose() * method_->weights(), product_);
-    } else if (nodal.product.size() > 0) {
-      map_.PullBack(nodal.product, product_);
+  void PullBackProducts(const Gradients& nodal) {
+    const WeightSets weights = method_->weights();
+    products_.resize(weights.cols());
+    for (Index k = 0; k < weights.cols(); ++k) {
+      if (nodal.jacobian != nullptr) {
+        map_.PullBack(nodal.jacobian->transpose() * weights.col(k), products_[k]);
+      } else {
+        map_.PullBack(nodal.products[k], products_[k]);
+      }
     }
   }
 
@@ -192,7 +193,7 @@ class ShapeSearch final : public Search {
 
   // The derivatives by the method's variables.
   Vector gradient_;
-  Vector product_;
+  std::vector<Vector> products_;
   SparseRows jacobian_;
 };
 
@@ -210,6 +211,8 @@ StandardProblem ControlProblem(const StandardProblem& nodal, double length) {
       .equalities = nodal.equalities,
       .form = nodal.rows() > kMaxFilteredRows ? DerivativeForm::kAdjoint : nodal.form,
       .options = nodal.options,
+      .most_weight_sets = nodal.most_weight_sets,
+      .is_handed_over = nodal.is_handed_over,
       .crew = nodal.crew,
       .interruption = nodal.interruption};
   controls.options.max_move.reset();
@@ -226,9 +229,8 @@ Index MostShapeDoubles(Index variables, Index constraints, DerivativeForm form) 
   constexpr Index kPerVariable = 40;
   // A filtered row is dense, however sparse it came. It is held three times, with its indices.
   constexpr Index kPerFilteredEntry = 5;
-  const bool filters_rows =
-      form == DerivativeForm::kJacobian && constraints <= shape::kMaxFilteredRows;
-  const Index rows = filters_rows ? std::min(2 * constraints, shape::kMaxFilteredRows) : 0;
+  const bool filters_rows = form == DerivativeForm::kJacobian && constraints <= kMaxFilteredRows;
+  const Index rows = filters_rows ? std::min(2 * constraints, kMaxFilteredRows) : 0;
   return variables * (kPerVariable + kPerFilteredEntry * rows);
 }
 

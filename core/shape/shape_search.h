@@ -11,6 +11,10 @@
 
 namespace zetaopt {
 
+// The filter makes every row of a Jacobian dense, at the cost of a pass each. With more rows than
+// this the method runs in adjoint form, and gets its one product from the Jacobian.
+inline constexpr Index kMaxFilteredRows = 32;
+
 // The variables of `problem` are node positions. `mesh` holds those at the start of the run, on
 // which the filter is built and from which travel is measured; after a warm start, the problem's
 // start is elsewhere. InvalidArgument names the field and index at fault.

@@ -44,6 +44,8 @@ struct ProblemSize {
   int64_t constraints = 0;
   DerivativeForm derivative_form = DerivativeForm::kJacobian;
   bool has_shape = false;
+  // See Options::adjoint_solves.
+  int64_t adjoint_solves = 1;
 };
 
 class Optimizer {

@@ -184,7 +184,7 @@ class ModelSearch final : public ScaledSearch {
   SparseRows JacobianOf(const Gradients& gradients) const {
     if (gradients.jacobian != nullptr) return *gradients.jacobian;
     if (weights_.size() == 0) return {0, kept_.x.size()};
-    return Matrix(gradients.product.transpose()).sparseView(0, 0);
+    return Matrix(gradients.products[0].transpose()).sparseView(0, 0);
   }
 
   Secant MoveModel(const Gradients& gradients) {

@@ -24,7 +24,7 @@ struct Point {
 class SearchBase : public Search {
  public:
   const Vector& trial() const final { return trial_.x; }
-  const Vector& weights() const final { return weights_; }
+  WeightSets weights() const override { return weights_; }
   const Vector& multipliers() const final { return multipliers_; }
   const Vector& row_scales() const override { return no_scales_; }
   const std::optional<Stop>& stop() const final { return stop_; }
@@ -87,7 +87,7 @@ class SearchBase : public Search {
 
   // J' weights_, in either form. `space` may come to hold it.
   VectorView ProductOf(const Gradients& gradients, Vector& space) const {
-    if (gradients.jacobian == nullptr) return gradients.product;
+    if (gradients.jacobian == nullptr) return gradients.products[0];
     space = gradients.jacobian->transpose() * weights_;
     return space;
   }
