@@ -1,5 +1,6 @@
 """The problems of the comparison, and the one way in which all evaluations are counted."""
 
+import contextlib
 import ctypes
 import enum
 import math
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# The objective and the violation, bounds included, of each evaluation.
+History = list[tuple[float, float]]
 
 FEASIBLE = 1e-6
 CLOSE = 1e-4
@@ -51,8 +54,7 @@ class Counter:
 
     case: Case
     budget: int
-    # The objective and the violation, bounds included, of each evaluation.
-    history: list[tuple[float, float]] = field(default_factory=list)
+    history: History = field(default_factory=list)
     _known: dict[bytes, Array] = field(default_factory=dict)
     _last_slopes: tuple[bytes, Array] | None = None
 
@@ -78,11 +80,21 @@ class Counter:
         return self._last_slopes[1]
 
 
-def best_of(history: list[tuple[float, float]], feasible: float = FEASIBLE) -> float:
+Runner = Callable[[Counter], object]
+
+
+def run(runner: Runner, case: Case, budget: int) -> History:
+    counter = Counter(case, budget)
+    with contextlib.suppress(BudgetSpentError):
+        runner(counter)
+    return counter.history
+
+
+def best_of(history: History, feasible: float = FEASIBLE) -> float:
     return min((f for f, violation in history if violation <= feasible), default=math.inf)
 
 
-def solved_at(history: list[tuple[float, float]], optimum: float, floor: float = 0) -> int | None:
+def solved_at(history: History, optimum: float, floor: float = 0) -> int | None:
     """The first feasible evaluation that is close to `optimum`, relative to at least `floor`."""
     allowed = optimum + CLOSE * max(abs(optimum), floor)
     hits = (k for k, (f, excess) in enumerate(history, 1) if excess <= FEASIBLE and f <= allowed)

@@ -1,15 +1,12 @@
 """Runs zetaopt beside SLSQP, MMA and Ipopt, and writes the tables and the plot of the docs."""
 
-import contextlib
 import ctypes
 import dataclasses
 import functools
 import math
-import re
 import statistics
 import sys
 import warnings
-from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import in_process
@@ -18,10 +15,20 @@ import numpy as np
 import optimizers
 import published
 import verdicts
-from cases import Array, BudgetSpentError, Case, Counter, best_of, own_cases, paper_rows, solved_at
+from cases import (
+    Array,
+    Case,
+    Counter,
+    History,
+    Runner,
+    best_of,
+    own_cases,
+    paper_rows,
+    run,
+    solved_at,
+)
+from pages import publish, table
 
-Runner = Callable[[Counter], object]
-History = list[tuple[float, float]]
 # For each optimizer, the evaluation that solved each problem.
 Counts = dict[str, list[int | None]]
 
@@ -30,19 +37,6 @@ PUBLISHED_BUDGET = 500
 PAPER_BUDGET = 30000
 # For `fixed`. The step moves each of a sheet's 1,200 variables by about 0.003.
 SHEET_ZETA_AND_STEP = (0.95, 0.1)
-
-
-def run(runner: Runner, case: Case, budget: int = BUDGET) -> History:
-    counter = Counter(case, budget)
-    with contextlib.suppress(BudgetSpentError):
-        runner(counter)
-    return counter.history
-
-
-def table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
-    lines = [list(header), *map(list, rows)]
-    lines.insert(1, ["---"] * len(lines[0]))
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
 def error_of(objective: float, case: Case) -> float:
@@ -71,10 +65,11 @@ def compare(runners: dict[str, Runner], cases: list[Case], budget: int) -> tuple
         optimum = case.optimum or min(best_of(runs[k], 1e-7) for runs in histories.values())
         for name, runs in histories.items():
             counts[name].append(solved_at(runs[k], optimum, floor=0 if case.optimum else 1))
+    peers = [hits for name, hits in counts.items() if not name.startswith("zetaopt")]
     losses = [
         f"{case.name} ({ours or 'unsolved'} against {best})"
-        for case, ours, *others in zip(cases, *counts.values(), strict=True)
-        if (best := min(filter(None, others[1:]), default=0)) and (ours or math.inf) > 2 * best
+        for case, ours, *others in zip(cases, counts["zetaopt, Jacobian"], *peers, strict=True)
+        if (best := min(filter(None, others), default=0)) and (ours or math.inf) > 2 * best
     ]
     text = "Where the Jacobian form needs over twice the evaluations of the best peer"
     return f"{summary(histories, counts)}\n{text}: {', '.join(losses) or 'nowhere'}.\n", counts
@@ -129,7 +124,7 @@ def fixed(bridge: ctypes.CDLL, counter: Counter) -> int:
 def noise_table(runners: dict[str, Runner], cec: list[Case], sheets: list[Case]) -> str:
     rows = []
     for name, runner in runners.items():
-        errors = [error_of(best_of(run(runner, with_noise(case))), case) for case in cec]
+        errors = [error_of(best_of(run(runner, with_noise(case), BUDGET)), case) for case in cec]
         masses = [f"{best_of(run(runner, with_noise(sheet), 100)):.4f}" for sheet in sheets]
         within = [sum(error <= limit for error in errors) for limit in (2e-2, 1e-3)]
         rows.append([name, *within, *masses])
@@ -148,12 +143,6 @@ def paper_table(bridge: ctypes.CDLL, runner: Runner, cec: list[Case]) -> str:
     return table(["", "step", "paper: iterations", "error", "ours: evaluations", "error"], rows)
 
 
-def publish(page: Path, name: str, body: str) -> None:
-    print(body, flush=True)
-    between_marks = f"(?s)(<!-- {name} -->\n).*?(<!-- end -->)"
-    page.write_text(re.sub(between_marks, rf"\1{body}\2", page.read_text()))
-
-
 def main(bridge_path: str, docs: str) -> None:
     warnings.simplefilter("ignore", RuntimeWarning)
     bridge = ctypes.CDLL(bridge_path)
@@ -162,6 +151,7 @@ def main(bridge_path: str, docs: str) -> None:
     runners: dict[str, Runner] = {
         "zetaopt, Jacobian": ours,
         "zetaopt, adjoint": adjoint,
+        "zetaopt, 4 adjoint solves": functools.partial(ours, adjoint_solves=4),
         "SciPy SLSQP": optimizers.slsqp,
         "Ipopt, L-BFGS": optimizers.ipopt,
     }
