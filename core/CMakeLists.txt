@@ -16,10 +16,12 @@ zetaopt_library(zetaopt_core
     methods/fixed_search.cc
     methods/momentum_search.cc
     methods/make_search.cc
-    methods/model/full_model.cc
-    methods/model/limited_model.cc
+    methods/model/convex_sum.cc
+    methods/model/limited_curvature.cc
     methods/model/model_search.cc
     methods/model/newton_system.cc
+    methods/model/partitioned_curvature.cc
+    methods/model/quadratic_model.cc
     methods/model/quadratic_program.cc
     methods/model/secant_hessian.cc
     methods/model/step_planner.cc

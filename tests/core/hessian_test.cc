@@ -79,17 +79,16 @@ TEST(SecantHessian, KeepsWhatItKnowsThroughAChangeOfScales) {
 }
 
 // The objective is sum c_j x_j^2 / 2, and the one row is |x|^2.
-TEST(LocalModel, BothKindsMatchTheLastStepOfTheLagrangian) {
-  constexpr Index kVariables = 6;
-  const Vector curvatures = Vector::LinSpaced(kVariables, 1, 4);
+TEST(QuadraticModel, BothKindsOfCurvatureMatchTheLastStepOfTheLagrangian) {
   const Vector multipliers{{0.5}};
-  for (const auto make : {MakeFullModel, MakeLimitedModel}) {
+  for (const Index variables : {6, 120}) {
+    const Vector curvatures = Vector::LinSpaced(variables, 1, 4);
     std::srand(1);
-    const std::unique_ptr<LocalModel> model = make(kVariables, 1);
-    Vector x = Vector::Ones(kVariables);
+    const std::unique_ptr<LocalModel> model = MakeQuadraticModel(variables, 1);
+    Vector x = Vector::Ones(variables);
     Vector step;
     for (int k = 0; k < 4; ++k) {
-      if (k > 0) x += step = Vector::Random(kVariables);
+      if (k > 0) x += step = Vector::Random(variables);
       model->MoveTo(step, {x.dot(curvatures.cwiseProduct(x)) / 2, Vector{{x.squaredNorm()}}},
                     {curvatures.cwiseProduct(x), Matrix(2 * x.transpose()).sparseView()},
                     multipliers);

@@ -11,10 +11,16 @@ namespace zetaopt::sqp {
 
 // --- Which model
 
-// Full Hessians cost n^3 a subproblem, and take up to 8 MB with these.
-inline constexpr int kMostVariablesForFullModel = 100;
-inline constexpr int kMostHessianEntries = 1'000'000;
-// The subproblems that a step is worth: the limited model's are dear, and tell less.
+// A response of at most so many variables has a Hessian of its own. Learning one costs their cube.
+inline constexpr int kMostElementVariables = 100;
+// All such Hessians, with the secants that they are built from, take at most 40 MB.
+inline constexpr int kMostElementDoubles = 5'000'000;
+// Such Hessians are made convex in groups of up to so many variables, which hold a few nodes of a
+// collocation. dymos's shuttle: 28, and 31 if no group grows.
+inline constexpr int kMostGroupVariables = 24;
+// The subproblems that a step is worth. Without such Hessians they tell less, and with more than so
+// many variables they are dear.
+inline constexpr int kMostVariablesForFullPasses = 2000;
 inline constexpr int kFullModelPasses = 10;
 inline constexpr int kLimitedModelPasses = 4;
 
@@ -117,7 +123,7 @@ inline constexpr double kLeastCurvatureShare = 1e-10;
 // A variable this near a bound has the bound's multiplier: the subproblem ends just inside.
 inline constexpr double kOnBound = 1e-6;
 
-// --- Learning curvature (secant_hessian.h, limited_model.cc)
+// --- Learning curvature (secant_hessian.h, limited_curvature.cc)
 
 // A response is quadratic along a step if its cubic term is below this share of the curvature.
 inline constexpr double kQuadraticExcess = 1e-6;

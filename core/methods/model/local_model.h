@@ -37,6 +37,7 @@ class LocalModel {
   // Moves the model by `step`, which is empty at the start, to a design with these values and
   // slopes. `multipliers` are those that the step was planned with.
   void MoveTo(const Vector& step, Responses values, Slopes slopes, const Vector& multipliers) {
+    NotePattern(slopes);
     if (step.size() > 0) Learn(step, values, slopes, multipliers);
     values_ = std::move(values);
     slopes_ = std::move(slopes);
@@ -68,7 +69,8 @@ class LocalModel {
 
  private:
   virtual void RescaleCurvature(const Vector& factors) = 0;
-  // Called before the model moves.
+  // Both are called before the model moves, and the first at the start too.
+  virtual void NotePattern(const Slopes& /*slopes*/) {}
   virtual void Learn(const Vector& step, const Responses& values, const Slopes& slopes,
                      const Vector& multipliers) = 0;
 
@@ -76,10 +78,8 @@ class LocalModel {
   Slopes slopes_;
 };
 
-// A full Hessian for each response. Memory grows as rows times variables squared.
-std::unique_ptr<LocalModel> MakeFullModel(Index variables, Index rows);
-// One curvature for each row, and a limited-memory Hessian of the Lagrangian. Memory is linear.
-std::unique_ptr<LocalModel> MakeLimitedModel(Index variables, Index rows);
+// A Hessian for each response that depends on few variables, and limited memory for the others.
+std::unique_ptr<LocalModel> MakeQuadraticModel(Index variables, Index rows);
 
 }  // namespace zetaopt
 

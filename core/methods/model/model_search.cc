@@ -4,25 +4,13 @@
 #include <cmath>
 
 #include "core/methods/model/assessment.h"
+#include "core/methods/model/partitioned_curvature.h"
 #include "core/methods/model/row_measure.h"
-#include "core/methods/model/secant_hessian.h"
 #include "core/methods/model/step_planner.h"
 #include "core/methods/parts/patience.h"
 
 namespace zetaopt {
 namespace {
-
-// How many responses of so many variables may each have a full Hessian.
-Index MostFullHessians(Index variables) {
-  if (variables > sqp::kMostVariablesForFullModel) return 0;
-  return sqp::kMostHessianEntries / std::max<Index>(1, variables * variables);
-}
-
-std::unique_ptr<LocalModel> ModelFor(const StandardProblem& problem) {
-  const Index n = problem.variables();
-  const bool is_small = problem.rows() + 1 <= MostFullHessians(n);
-  return (is_small ? MakeFullModel : MakeLimitedModel)(n, problem.rows());
-}
 
 // The phase is the plan's: it either minimizes the objective within the limits, or restores
 // feasibility.
@@ -31,7 +19,7 @@ class ModelSearch final : public ScaledSearch {
   explicit ModelSearch(const StandardProblem& problem)
       : ScaledSearch(problem),
         interruption_(*problem.interruption),
-        model_(ModelFor(problem)),
+        model_(MakeQuadraticModel(problem.variables(), problem.rows())),
         rows_(problem),
         model_error_(Vector::Zero(problem.rows())) {
     multipliers_.setZero(problem.rows());
@@ -220,12 +208,28 @@ class ModelSearch final : public ScaledSearch {
   }
   double Level() const { return plan_.restores ? std::pow(Violation(), 2) : PenaltyScale(); }
 
+  // A variable that an equality ties to others matters as much as they do, even while that row is
+  // met or has no multiplier. By its own terms alone, its scale would grow without end. So for the
+  // scales, each equality weighs as much as the heaviest row.
+  Vector EqualityTerms() const {
+    const Shortfall& shortfall = rows_.shortfall();
+    const double dearest = MaxNorm(multipliers_.cwiseProduct(shortfall.scales));
+    const double weight = plan_.restores ? Violation() : std::max(dearest, penalty_.common_price);
+    const SparseRows& jacobian = model_->slopes().jacobian;
+    Vector squares = Vector::Zero(jacobian.cols());
+    for (Index i = shortfall.inequalities; i < jacobian.rows(); ++i) {
+      squares += (jacobian.row(i) / shortfall.scales[i]).cwiseAbs2();
+    }
+    return weight * squares.cwiseSqrt();
+  }
+
   // `before` are the slopes at the design before. Returns whether the scales changed.
   bool LearnScales(const Slopes& before, Secant& secant) {
     const Weighting weighting = Minimized();
     const Slopes& now = model_->slopes();
     scaling_.Learn(secant.step, ChangeOfGradient(weighting, before, now), Level());
-    if (!scaling_.Review({kept_.x, GradientOf(weighting, now), TermsOf(weighting, now), Level()})) {
+    const Vector terms = TermsOf(weighting, now) + EqualityTerms();
+    if (!scaling_.Review({kept_.x, GradientOf(weighting, now), terms, Level()})) {
       return false;
     }
     AdoptScales(secant);
@@ -408,10 +412,8 @@ class ModelSearch final : public ScaledSearch {
 }  // namespace
 
 Index MostHessianDoubles(Index variables, Index constraints) {
-  const Index most = MostFullHessians(variables);
-  if (constraints + 1 > most) return 0;
   // A constraint takes up to two rows.
-  return std::min(most, 2 * constraints + 1) * SecantHessian::MostDoubles(variables);
+  return PartitionedCurvature::MostDoubles(variables, 2 * constraints);
 }
 
 std::unique_ptr<ScaledSearch> MakeModelSearch(const StandardProblem& problem) {

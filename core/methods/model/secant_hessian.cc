@@ -45,6 +45,21 @@ void SecantHessian::Learn(const Vector& step, const Vector& before, const Vector
   Rebuild();
 }
 
+void SecantHessian::Widen(const std::vector<Index>& places, Index size) {
+  if (matrix_.size() == 0) return;
+  const auto widened = [&](const Vector& narrow) {
+    Vector wide = Vector::Zero(size);
+    for (Index k = 0; k < narrow.size(); ++k) wide[places[k]] = narrow[k];
+    return wide;
+  };
+  for (Secant& secant : secants_) {
+    secant.step = widened(secant.step);
+    secant.change = widened(secant.change);
+  }
+  matrix_.resize(size, size);
+  Rebuild();
+}
+
 void SecantHessian::Rescale(const Vector& factors) {
   for (Secant& secant : secants_) {
     secant.step.array() /= factors.array();

@@ -21,6 +21,8 @@ class SecantHessian {
 
   // From a step, the gradients before and after it, and the rise of the value.
   void Learn(const Vector& step, const Vector& before, const Vector& after, double rise);
+  // For more variables, `size` in all, among which the present ones have these `places`.
+  void Widen(const std::vector<Index>& places, Index size);
   // For a change of each variable's scale by its factor.
   void Rescale(const Vector& factors);
 
