@@ -13,6 +13,8 @@ zetaopt_library(zetaopt_core
     methods/barrier/merit.cc
     methods/barrier/merit_gradient.cc
     methods/barrier/pair_store.cc
+    methods/barrier/preconditioner.cc
+    methods/barrier/sizes.cc
     methods/fixed_search.cc
     methods/momentum_search.cc
     methods/make_search.cc

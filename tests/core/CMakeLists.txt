@@ -13,6 +13,10 @@ zetaopt_test(core_figures_test LABEL slow
   SOURCES evaluation_counts_test.cc paper_test.cc
   DEPS zetaopt_test_problems Eigen3::Eigen)
 zetaopt_test(core_problems_test SOURCES structural_problems_test.cc DEPS zetaopt_test_problems)
+zetaopt_test(core_preconditioner_test SOURCES preconditioner_test.cc DEPS zetaopt_core Eigen3::Eigen)
+zetaopt_test(core_adjoint_structures_test LABEL slow
+  SOURCES adjoint_structures_test.cc
+  DEPS zetaopt_test_problems)
 zetaopt_test(core_threads_test LABEL concurrency SOURCES threads_test.cc DEPS zetaopt_valley Eigen3::Eigen)
 
 # The sanitizers bring an allocator of their own, so this one is kept from them by its label.

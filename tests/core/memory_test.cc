@@ -81,6 +81,13 @@ TEST(Memory, TheEstimateCoversALargeProblem) {
   ExpectWithinEstimate(test::Valley(40'000, 40), test::SimulateValley);
 }
 
+TEST(Memory, TheEstimateCoversAPreconditioner) {
+  Problem sizes = test::Valley(40'000, 10);
+  sizes.variables.lower.assign(40'000, 0.01);
+  for (double& x : sizes.variables.start) x = 0.02 + std::abs(x);
+  ExpectWithinEstimate(sizes, test::SimulateValley);
+}
+
 TEST(Memory, TheEstimateCoversTheHessiansOfASmallProblem) {
   constexpr int kVariables = 60;
   constexpr int kConstraints = 20;

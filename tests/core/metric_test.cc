@@ -47,7 +47,7 @@ TEST(LbfgsMetric, AgreesWithTheTwoLoopsWhilePairsAndFreeVariablesChange) {
     pairs.push_front({s, y});
     if (std::ssize(pairs) > PairStore::kCapacity) pairs.pop_back();
     for (Index j = k % 5; j < kLength; j += 97) mask[j] ^= 1;
-    metric.Learn(s, y, GradientPair::Euclidean(s, y));
+    metric.Learn({s, y, GradientPair::Euclidean(s, y)});
     const auto [products, residual] = metric.Measure(u, v, mask);
     if (k > 1 && k < PairStore::kCapacity) continue;
 

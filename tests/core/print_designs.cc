@@ -31,6 +31,10 @@ void PrintRuns() {
   PrintRun("momentum", valley, test::SimulateValley);
   valley.options = {.method = Method::kFixed, .max_evaluations = 30, .step = 0.1};
   PrintRun("fixed", valley, test::SimulateValley);
+  Problem sizes = test::Valley(5003, 30);
+  sizes.variables.lower.assign(5003, 0.01);
+  for (double& x : sizes.variables.start) x = 0.02 + std::abs(x);
+  PrintRun("sizes", sizes, test::SimulateValley);
   PrintRun("Jacobian", test::Valley(30, 15, DerivativeForm::kJacobian), test::SimulateValley);
 
   Problem ball = sphere::MakeProblem(300);

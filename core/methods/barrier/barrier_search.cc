@@ -9,6 +9,7 @@
 #include "core/methods/barrier/line_search.h"
 #include "core/methods/barrier/merit.h"
 #include "core/methods/barrier/merit_gradient.h"
+#include "core/methods/barrier/preconditioner.h"
 #include "core/methods/parts/patience.h"
 
 namespace zetaopt {
@@ -24,6 +25,8 @@ class BarrierSearch final : public ScaledSearch {
         merit_(problem),
         metric_(problem.variables(), crew_),
         gradient_(domain_, crew_),
+        first_law_(Preconditioner::FirstLawFor(problem)),
+        preconditioner_(domain_, crew_, kept_.x, gradient_),
         line_(domain_, crew_, kept_.x, gradient_.sum(), trial_.x),
         merit_before_(problem),
         terms_(Vector::Zero(scaling_.is_given() ? 0 : problem.variables())) {}
@@ -58,6 +61,7 @@ class BarrierSearch final : public ScaledSearch {
         gradient_.MoveTo(kept_.x, gradients.objective, ProductOf(gradients, product_), Shares(),
                          continuity == Continuity::kSame ? &line_.step() : nullptr);
     if (continuity == Continuity::kNew) BeginMerit();
+    if (continuity == Continuity::kAdjusted) preconditioner_.Move();
     line_.Accept();
     const bool is_rescaled = continuity == Continuity::kSame && Learn(secant);
     if (continuity != Continuity::kSame) MoveMeasure(line_.reach().scaled_step);
@@ -101,7 +105,7 @@ class BarrierSearch final : public ScaledSearch {
 
   void Transfer(Archive& archive) override {
     ScaledSearch::Transfer(archive);
-    if (archive.has_curvature()) archive(metric_);
+    if (archive.has_curvature()) archive(metric_, preconditioner_);
     archive(merit_, gradient_, line_, patience_, curvature_, has_hit_limit_, due_, continuity_,
             is_changing_, restarts_);
     if (is_changing_) archive(merit_before_);
@@ -205,11 +209,21 @@ class BarrierSearch final : public ScaledSearch {
 
   void BeginMerit() {
     if (is_at_start() && !scaling_.is_given()) GuessScales();
-    metric_.Clear();
     scaling_.Forget();
     patience_.Renew();
     line_.set_radius(barrier::kFirstRadius);
-    if (!merit_.is_pure_barrier()) return;
+    if (merit_.is_pure_barrier()) BeginBarrier();
+    // The violation's gradient has no two parts that balance.
+    preconditioner_.Begin(merit_.restoring() ? Preconditioner::Law::kUniform : first_law_);
+    ClearMetric();
+  }
+
+  void ClearMetric() {
+    metric_.Clear(preconditioner_.is_active() ? barrier::kPreconditionedPairs
+                                              : PairStore::kCapacity);
+  }
+
+  void BeginBarrier() {
     merit_.set_eta(
         FirstEta(GradientPair::Euclidean(gradient_.a(), gradient_.b()), BalancedEta(kept_.g)));
     gradient_.Reweigh(Shares());
@@ -253,8 +267,28 @@ class BarrierSearch final : public ScaledSearch {
         return true;
       }
     }
-    metric_.Learn(line_.step(), gradient_.change(), secant.products);
+    LearnMetric(secant);
     return false;
+  }
+
+  void LearnMetric(const MeritGradient::Secant& secant) {
+    if (preconditioner_.is_active()) ReviewLaw();
+    if (preconditioner_.is_active()) {
+      const double rate = merit_.Gap(kept_.g) / (barrier::kSettlingGapShare * Level());
+      metric_.Learn(preconditioner_.Learn(line_.step(), rate < 1 ? rate : 1));
+    } else {
+      metric_.Learn({line_.step(), gradient_.change(), secant.products});
+    }
+  }
+
+  void ReviewLaw() {
+    // The search was stuck, perhaps for the law's sake: see ProbeForEvidence().
+    if (probes() > restarts_) {
+      preconditioner_.Begin(Preconditioner::Law::kUniform);
+      ClearMetric();
+    } else if (IsReviewDue() || kept_count() < barrier::kDesignsPerReview) {
+      if (preconditioner_.ReviewLaw(line_.step())) ClearMetric();
+    }
   }
 
   void AdoptScales() {
@@ -264,7 +298,8 @@ class BarrierSearch final : public ScaledSearch {
         (terms_.dot(factors) + change) / (terms_.sum() + gradient_.change().lpNorm<1>());
     const double length = MaxNorm(line_.step().cwiseQuotient(factors));
     gradient_.Rescale(factors);
-    metric_.Clear();
+    ClearMetric();
+    preconditioner_.Restart();
     patience_.Renew();
     line_.set_radius(std::min(1.0, line_.radius() * length / line_.reach().scaled_step));
     curvature_ *= steepening * line_.reach().scaled_step / length;
@@ -278,8 +313,8 @@ class BarrierSearch final : public ScaledSearch {
 
   // Judges the kept design, and sets the direction that leaves it.
   Progress Plan(Continuity continuity, bool is_rescaled) {
-    const LbfgsMetric::Measures measured =
-        metric_.Measure(gradient_.sum(), gradient_.b(), gradient_.free());
+    const LbfgsMetric::Measures measured = metric_.Measure(
+        gradient_.sum(), gradient_.b(), gradient_.free(), preconditioner_.lengths());
     if (merit_.restoring()) {
       PlanRestoration();
       return {};
@@ -315,9 +350,12 @@ class BarrierSearch final : public ScaledSearch {
                       .bb = of_u.bb},
         .decrement = metric_.empty() ? residual * line_.radius() : of_u.aa,
         .gap = merit_.Gap(kept_.g),
-        .slope = measure_.slope_scale(),
+        .slope = preconditioner_.law() == Preconditioner::Law::kReciprocal
+                     ? std::min(measure_.slope_scale(), preconditioner_.slope())
+                     : measure_.slope_scale(),
         .rows = kept_.g.size(),
-        .has_hit_limit = has_hit_limit_};
+        .has_hit_limit = has_hit_limit_,
+        .is_preconditioned = preconditioner_.is_active()};
     crew_.Assign(multipliers_, share * weights_);
     evidence_ = {position.gap + position.decrement, residual};
     if (IsReviewDue()) evidence_.relative_residual = scaling_.RelativeResidual(SensitivityState());
@@ -369,7 +407,10 @@ class BarrierSearch final : public ScaledSearch {
     direction *= std::max(1.0, kProbeLength / MaxNorm(direction));
   }
 
-  bool ProposeFirstTrial() { return line_.Begin(!is_probe_); }
+  bool ProposeFirstTrial() {
+    const bool is_bent = !is_probe_ && preconditioner_.law() == Preconditioner::Law::kReciprocal;
+    return line_.Begin(!is_probe_, is_bent);
+  }
 
   // --- Recovery. Each remedy returns whether it has proposed a trial, or stopped the search.
 
@@ -444,9 +485,10 @@ class BarrierSearch final : public ScaledSearch {
     return has_trial;
   }
 
+  // The search goes on from the probe without its preconditioner.
   bool ProbeForEvidence() {
-    return !IsOptimalToPrecision() && IsWorthAProbe() && probes() < restarts_ + kMostProbes &&
-           Probe();
+    return !IsOptimalToPrecision() && (IsWorthAProbe() || preconditioner_.is_active()) &&
+           probes() < restarts_ + kMostProbes && Probe();
   }
 
   bool Probe() {
@@ -458,6 +500,8 @@ class BarrierSearch final : public ScaledSearch {
   Merit merit_;
   LbfgsMetric metric_;
   MeritGradient gradient_;
+  const Preconditioner::Law first_law_;
+  Preconditioner preconditioner_;
   LineSearch line_;
   Patience patience_{barrier::kMostIdleTrials};
   // The change of the objective's slope over a unit step.

@@ -45,6 +45,38 @@ inline constexpr double kOutgrownGaps = 3;
 inline constexpr double kLeastGapShare = 0.3;
 // The gap counts as closed below this share, which is above the former.
 inline constexpr double kClosedGapShare = 0.5;
+// Under a preconditioner, eta falls to the third share while the gap is above the first share of
+// the slope and a step could gain less than the second share of the gap. As a topology forms, the
+// angle stays wide for a long time. L-bracket after 25: 0.43, 0.47.
+inline constexpr double kWideGapShare = 0.2;
+inline constexpr double kSlackShare = 0.04;
+inline constexpr double kSteadyCut = 0.8;
+
+// --- The preconditioner (preconditioner.h)
+
+// The metric's pairs can span so many variables, and then lose more by moving along with a diagonal
+// than they gain. CEC: 65 evaluations, 70.
+inline constexpr int kMostVariablesWithoutLaw = 20;
+// Beside a preconditioner so many pairs do as well as 20, and their shorter passes pay for its own.
+// Stress sheet after 600: 0.2134, and 0.2136 with 8.
+inline constexpr int kPreconditionedPairs = 12;
+// No t_j is below this share of the objective's mean slope, or a variable without slopes would have
+// no bound on its length.
+inline constexpr double kLeastShareOfTerms = 1e-3;
+// A law is given up once its misfit is this many times another's. The misfit favours the laws that
+// did not shape the steps, and a change costs all pairs. Towers after 100, over CONLIN's after 20:
+// 1.00, and 1.03 with 1.05.
+inline constexpr double kRefutingMisfit = 1.6;
+// A pair changes a correction by at most this share. Stress sheet after 50: 0.216, 0.219.
+inline constexpr double kCorrectionRate = 0.12;
+// The rate falls with the gap once that is below this share of the objective. Corrections that
+// never settle keep a run from converging.
+inline constexpr double kSettlingGapShare = 0.05;
+// A variable whose squares in a pair are far below this, where their means are 1, had no part in
+// it.
+inline constexpr double kQuietSquares = 0.6;
+// A variable's change of gradient comes from the others' steps too, so its correction may drift.
+inline constexpr double kLargestCorrection = 3;
 
 // --- Restoration (merit.h). Margins and violations are scaled distances.
 

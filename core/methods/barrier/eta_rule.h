@@ -25,11 +25,12 @@ struct PathPosition {
   // What a step could gain on the merit, and how far the merit's minimum is above the optimum.
   double decrement = 0;
   double gap = 0;
-  // What the objective changes by over a unit step.
+  // What the objective changes by over a unit step, or on the way to the asymptotes.
   double slope = 0;
   Index rows = 0;
   // Whether a trial on the way here violated a limit.
   bool has_hit_limit = false;
+  bool is_preconditioned = false;
 };
 
 // The nearer the design is to the central path, the further along it the next step aims.
@@ -45,10 +46,18 @@ inline double EtaAlongPath(double eta, const PathPosition& at) {
   return std::clamp(at.gradients.EtaFor(zeta), barrier::kDeepestCut * eta, eta);
 }
 
+// Whether a step could gain little of a gap that is still wide. Without a preconditioner the metric
+// is too poor to tell.
+inline bool IsBarrierHoldingBack(const PathPosition& at) {
+  return at.is_preconditioned && at.gap > barrier::kWideGapShare * at.slope &&
+         at.decrement < barrier::kSlackShare * at.gap;
+}
+
 // No more, though, than makes the gap equal the slope. Where the objective flattens, the barrier
 // alone would otherwise drive the design, perhaps onto a plateau.
 inline double NextEta(double eta, const PathPosition& at) {
-  const double next = EtaAlongPath(eta, at);
+  double next = EtaAlongPath(eta, at);
+  if (IsBarrierHoldingBack(at)) next = std::min(next, barrier::kSteadyCut * eta);
   return at.gap > at.slope ? std::min(next, eta * at.slope / at.gap) : next;
 }
 

@@ -34,12 +34,13 @@ struct LbfgsMetric::Sums {
   }
 };
 
-void LbfgsMetric::Clear() {
-  pairs_.Clear();
+void LbfgsMetric::Clear(Index capacity) {
+  pairs_.Clear(capacity);
   new_pair_.reset();
 }
 
-void LbfgsMetric::Learn(const Vector& step, const Vector& change, const GradientPair& products) {
+void LbfgsMetric::Learn(const SecantPair& pair) {
+  const auto& [step, change, products] = pair;
   const double step_norm = std::sqrt(products.aa);
   const double change_norm = std::sqrt(products.bb);
   if (!(products.ab > kLeastCosine * step_norm * change_norm)) return;
@@ -52,7 +53,9 @@ void LbfgsMetric::Learn(const Vector& step, const Vector& change, const Gradient
   new_pair_ = NewPair{&step, &change, 1 / step_norm, 1 / change_norm};
 }
 
-LbfgsMetric::Measures LbfgsMetric::Measure(const Vector& u, const Vector& v, const Mask& free) {
+LbfgsMetric::Measures LbfgsMetric::Measure(const Vector& u, const Vector& v, const Mask& free,
+                                           const Vector* lengths) {
+  lengths_ = lengths;
   const Sums sums = MultiplyFreeParts(u, v, free);
   ChangeFreeVariables(free);
   const Index newest = count() - 1;
@@ -72,6 +75,11 @@ LbfgsMetric::Sums LbfgsMetric::MultiplyFreeParts(const Vector& u, const Vector& 
     alignas(kCacheLine) BlockVector free_change;
     ApplyMask(block, free, &u[block.begin], free_u.data());
     ApplyMask(block, free, &v[block.begin], free_v.data());
+    const double residual = free_u.lpNorm<1>();
+    if (lengths_ != nullptr) {
+      free_u.array() *= block(*lengths_).array();
+      free_v.array() *= block(*lengths_).array();
+    }
     if (new_pair_) {
       const Index column = 2 * (count() - 1);
       pairs_.Write(block, column, *new_pair_->step, new_pair_->step_factor);
@@ -81,7 +89,7 @@ LbfgsMetric::Sums LbfgsMetric::MultiplyFreeParts(const Vector& u, const Vector& 
     }
     return Sums{pairs_.ProductsWith(block, {free_u.data(), free_v.data(),
                                             (new_pair_ ? free_change : free_u).data()}),
-                GradientPair::Euclidean(free_u, free_v), free_u.lpNorm<1>()};
+                GradientPair::Euclidean(free_u, free_v), residual};
   });
 }
 
@@ -134,7 +142,7 @@ GradientPair LbfgsMetric::RunFirstLoop(const Sums& sums, Index variables) {
     learnt += ratios_(k) * sy_(k, k) * alpha.transpose() * alpha;
   }
   if (gamma_ == 0) {
-    Clear();
+    Clear(pairs_.capacity());
     gamma_ = 1;
   } else {
     plain -= leftovers_.transpose().lazyProduct(alphas_);
@@ -159,7 +167,9 @@ void LbfgsMetric::Descend(const Vector& u, const Vector& v, double share, Vector
   ResizeLong(direction, u.size());
   crew_.ForEach(u.size(), [&](Block block) {
     alignas(kCacheLine) BlockVector sum = -gamma_ * (block(u) + share * block(v));
+    if (lengths_ != nullptr) sum.array() *= block(*lengths_).array();
     pairs_.AddCombination(block, shares, sum.data());
+    if (lengths_ != nullptr) sum.array() *= block(*lengths_).array();
     ApplyMask(block, free_, sum.data(), &direction[block.begin]);
   });
 }

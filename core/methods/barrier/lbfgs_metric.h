@@ -10,7 +10,7 @@
 #include "core/base/crew.h"
 #include "core/base/mask.h"
 #include "core/methods/barrier/pair_store.h"
-#include "core/methods/parts/zeta_direction.h"
+#include "core/methods/barrier/secant_pair.h"
 
 namespace zetaopt {
 
@@ -20,11 +20,11 @@ class LbfgsMetric {
 
   // Then H is the identity.
   bool empty() const { return pairs_.count() == 0; }
-  void Clear();
+  // From then on it keeps so many pairs, which are at most PairStore::kCapacity.
+  void Clear(Index capacity);
 
-  // Learns from a step s and the change y of the gradient along it, whose inner products are
-  // `products`. Measure() must come next, and reads the two vectors.
-  void Learn(const Vector& step, const Vector& change, const GradientPair& products);
+  // Measure() must come next, and reads the pair's two vectors.
+  void Learn(const SecantPair& pair);
 
   struct Measures {
     // Of u and v, in H.
@@ -32,8 +32,10 @@ class LbfgsMetric {
     // The 1-norm of u on the free variables.
     double residual = 0;
   };
-  // Restricts H to the `free` variables, and measures u and v.
-  Measures Measure(const Vector& u, const Vector& v, const Mask& free);
+  // Restricts H to the `free` variables, and measures u and v. With `lengths` P, whose pairs are
+  // (s / p, p y), it stands for P H P from here to Descend().
+  Measures Measure(const Vector& u, const Vector& v, const Mask& free,
+                   const Vector* lengths = nullptr);
   // After Measure() of the same vectors: sets `direction` to -H (u + share v).
   void Descend(const Vector& u, const Vector& v, double share, Vector& direction) const;
 
@@ -77,6 +79,7 @@ class LbfgsMetric {
   // From Measure() to Descend(): H0 = gamma I; and, with a column for each of u and v, the first
   // loop's coefficients, and the products of the changes with what that loop leaves.
   double gamma_ = 1;
+  const Vector* lengths_ = nullptr;
   PairMatrix<2> alphas_;
   PairMatrix<2> leftovers_;
 };

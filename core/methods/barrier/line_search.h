@@ -9,6 +9,7 @@
 
 #include "core/base/crew.h"
 #include "core/methods/barrier/constants.h"
+#include "core/methods/barrier/sizes.h"
 #include "core/methods/parts/domain.h"
 
 namespace zetaopt {
@@ -27,7 +28,9 @@ class LineSearch {
   void set_radius(double radius) { radius_ = radius; }
 
   // Proposes the first trial. False if none descends or, unless it `must_descend`, none moves.
-  bool Begin(bool must_descend) {
+  // The path `is_bent` by BendFallingSizes(), or straight.
+  bool Begin(bool must_descend, bool is_bent) {
+    is_bent_ = is_bent;
     const double size = crew_.MaxNormOf(direction_);
     double length = std::min(1.0, radius_ / size);
     if (domain_.max_move() < kInfinity) {
@@ -69,8 +72,8 @@ class LineSearch {
   double slope() const { return measures_.slope; }
 
   void Transfer(Archive& archive) {
-    archive(direction_, radius_, length_, step_, measures_.reach, measures_.slope,
-            has_backtracked_);
+    archive(direction_, radius_, length_, step_, measures_.reach, measures_.slope, has_backtracked_,
+            is_bent_);
   }
 
  private:
@@ -88,8 +91,9 @@ class LineSearch {
     length_ = length;
     ResizeLong(step_, from_.size());
     measures_ = crew_.Sum(from_.size(), [&](Block block) {
-      const Domain::Reach reach =
-          domain_.Move(block, from_, direction_, length, to_, &step_[block.begin]);
+      if (is_bent_) BendFallingSizes(domain_, block, from_, direction_, length, step_);
+      const Domain::Reach reach = domain_.Move(block, from_, is_bent_ ? step_ : direction_,
+                                               is_bent_ ? 1 : length, to_, &step_[block.begin]);
       return Measures{reach, block(gradient_).dot(block(step_))};
     });
   }
@@ -107,6 +111,7 @@ class LineSearch {
   Measures measures_;
   // Since the last Accept().
   bool has_backtracked_ = false;
+  bool is_bent_ = false;
 };
 
 }  // namespace zetaopt

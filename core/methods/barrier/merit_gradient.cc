@@ -59,11 +59,13 @@ MeritGradient::Secant MeritGradient::MoveTo(const Vector& design, const VectorVi
     }
     return part;
   });
+  shares_ = shares;
   slope_ = sums.slope;
   return sums.secant;
 }
 
 void MeritGradient::Reweigh(Shares shares) {
+  shares_ = shares;
   crew_.Assign(sum_, shares.of_a * a_ + shares.of_b * b_);
 }
 

@@ -39,13 +39,15 @@ class MeritGradient {
   const Vector& a() const { return a_; }
   const Vector& b() const { return b_; }
   const Vector& sum() const { return sum_; }
+  // Those of sum().
+  Shares shares() const { return shares_; }
   // The 1-norm of a.
   double slope() const { return slope_; }
   // Neither is saved.
   const Mask& free() const { return free_; }
   const Vector& change() const { return change_; }
 
-  void Transfer(Archive& archive) { archive(a_, b_, sum_, slope_); }
+  void Transfer(Archive& archive) { archive(a_, b_, sum_, shares_.of_a, shares_.of_b, slope_); }
 
  private:
   const Domain& domain_;
@@ -53,6 +55,7 @@ class MeritGradient {
   Vector a_;
   Vector b_;
   Vector sum_;
+  Shares shares_ = {};
   double slope_ = 0;
   Mask free_;
   Vector change_;

@@ -107,11 +107,12 @@ ZETAOPT_VECTOR_CLONES void Widen(const float* from, Index size, double* to) {
 }  // namespace
 
 struct PairStore::Stretch {
-  float* Column(Index column) const { return entries + (2 * oldest + column) % kColumns * size; }
+  float* Column(Index column) const { return entries + (2 * oldest + column) % columns * size; }
 
   float* entries;
   Index size;
   Index oldest;
+  Index columns;
 };
 
 void PairStore::Free::operator()(float* entries) const {
@@ -124,14 +125,20 @@ PairStore::PairStore(Index length)
 }
 
 PairStore::Stretch PairStore::StretchAt(Index begin) const {
-  return {entries_.get() + begin * kColumns, std::min(kStretch, length_ - begin), oldest_};
+  const Index columns = 2 * capacity_;
+  return {entries_.get() + begin * columns, std::min(kStretch, length_ - begin), oldest_, columns};
+}
+
+void PairStore::Clear(Index capacity) {
+  capacity_ = capacity;
+  count_ = oldest_ = 0;
 }
 
 void PairStore::Add() {
-  if (count_ < kCapacity) {
+  if (count_ < capacity_) {
     ++count_;
   } else {
-    oldest_ = (oldest_ + 1) % kCapacity;
+    oldest_ = (oldest_ + 1) % capacity_;
   }
 }
 
@@ -160,7 +167,7 @@ PairStore::Products PairStore::ProductsWith(Block block,
   for (Index j = 0; j < block.size; j += kStretch) {
     const Stretch stretch = StretchAt(block.begin + j);
     for (Index slot = 0; slot < 2 * count_; ++slot) {
-      const Index column = (slot + kColumns - 2 * oldest_) % kColumns;
+      const Index column = (slot + stretch.columns - 2 * oldest_) % stretch.columns;
       AddThreeProducts(stretch.Column(column), sides[0] + j, sides[1] + j, sides[2] + j,
                        stretch.size, &products(column, 0));
     }
@@ -179,8 +186,9 @@ void PairStore::AddCombination(Block block, const Shares& shares, double* result
 }
 
 void PairStore::Transfer(Archive& archive) {
-  archive(count_, oldest_);
-  archive.Require(count_ >= 0 && count_ <= kCapacity && oldest_ >= 0 && oldest_ < kCapacity);
+  archive(capacity_, count_, oldest_);
+  archive.Require(capacity_ <= kCapacity && count_ >= 0 && count_ <= capacity_ && oldest_ >= 0 &&
+                  oldest_ < capacity_);
   for (Index begin = 0; begin < length_ && archive.ok(); begin += kStretch) {
     const Stretch stretch = StretchAt(begin);
     std::span<float> used(stretch.entries, 2 * count_ * stretch.size);

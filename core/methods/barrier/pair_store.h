@@ -28,7 +28,9 @@ class PairStore {
   explicit PairStore(Index length);
 
   Index count() const { return count_; }
-  void Clear() { count_ = oldest_ = 0; }
+  Index capacity() const { return capacity_; }
+  // From then on it holds so many pairs, which are at most kCapacity.
+  void Clear(Index capacity);
   // Makes room for a newest pair, if need be by dropping the oldest. Write() must fill it.
   void Add();
 
@@ -56,6 +58,7 @@ class PairStore {
 
   const Index length_;
   const std::unique_ptr<float, Free> entries_;
+  Index capacity_ = kCapacity;
   Index count_ = 0;
   // The slots are a ring, which starts here.
   Index oldest_ = 0;
