@@ -31,13 +31,6 @@ void ReadRow(const Jacobian& jacobian, int64_t row, Index variables, RowEntries&
 
 }  // namespace
 
-Index MostWeightSets(Index variables, Index constraints, Index adjoint_solves) {
-  // 32 MB, which is about what the rest of the optimizer takes at the paper's size.
-  constexpr Index kMostDoubles = 4'000'000;
-  const Index affordable = kMostDoubles / std::max<Index>(1, variables + constraints);
-  return std::max<Index>(1, std::min({adjoint_solves, constraints, affordable}));
-}
-
 Index MostWeightSets(const Problem& problem) {
   if (problem.derivative_form != DerivativeForm::kAdjoint ||
       problem.options.method != Method::kAdaptive) {

@@ -6,15 +6,13 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/base/weight_sets.h"
 #include "core/methods/search.h"
 #include "zetaopt/conversation.h"
 #include "zetaopt/problem.h"
 
 namespace zetaopt {
 
-// The most sets of weights in a request: no more than the user allows or than there are
-// constraints, and fewer where they and their products would take too much memory.
-Index MostWeightSets(Index variables, Index constraints, Index adjoint_solves);
 // 1 for a form or a method that has no use for more.
 Index MostWeightSets(const Problem& problem);
 

@@ -10,14 +10,13 @@
 #include "core/base/linear_algebra.h"
 #include "core/base/problem_entries.h"
 #include "core/base/status.h"
+#include "core/base/weight_sets.h"
 
 namespace zetaopt {
 namespace {
 
 // Rows and columns of sparse matrices are 32-bit, and a two-sided constraint takes two rows.
 constexpr int64_t kMostEntries = std::numeric_limits<int32_t>::max() / 2;
-// Far beyond the sets of weights that a request can hold (MostWeightSets), so more is a mistake.
-constexpr int32_t kMostAdjointSolves = 10'000;
 
 absl::Status CheckLength(const std::string& field, size_t length, int64_t expected,
                          const char* one_for_each) {

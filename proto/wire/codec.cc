@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/weight_sets.h"
 #include "proto/wire/messages.h"
 #include "proto/wire/text.h"
 
@@ -18,8 +19,7 @@ using enum Incoming::Size;
 constexpr int64_t kMostIndices = std::numeric_limits<int32_t>::max();
 // A surface has about 2 triangles, or 6 indices, to a node; this allows for 8 times that.
 constexpr int64_t kMostCornersPerNode = 48;
-// Far more sets of adjoint weights than any method asks for.
-constexpr uint32_t kMostWeightSets = 1024;
+constexpr uint32_t kMostWeightSets = kMostAdjointSolves;
 // Keeps a pasted solver log from filling a message.
 constexpr size_t kMostReasonBytes = size_t{64} << 10;
 

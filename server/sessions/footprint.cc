@@ -1,5 +1,6 @@
 #include "server/sessions/footprint.h"
 
+#include "core/base/weight_sets.h"
 #include "zetaopt/optimizer.h"
 
 namespace zetaopt::server {
@@ -14,6 +15,12 @@ int64_t NameBytes(const std::vector<std::string>& names) {
   int64_t bytes = ArrayBytes(names);
   for (const std::string& name : names) bytes += std::ssize(name);
   return bytes;
+}
+
+int64_t MostProducts(const v1::Problem& head) {
+  if (head.derivative_form() != v1::DERIVATIVE_FORM_ADJOINT) return 1;
+  return MostWeightSets(head.variable_count(), head.constraint_count(),
+                        head.options().adjoint_solves());
 }
 
 }  // namespace
@@ -48,7 +55,8 @@ int64_t RestingBytes(const v1::Problem& head, int64_t problem_bytes, int64_t jac
       .variables = head.variable_count(),
       .constraints = head.constraint_count(),
       .derivative_form = is_adjoint ? DerivativeForm::kAdjoint : DerivativeForm::kJacobian,
-      .has_shape = head.has_shape()};
+      .has_shape = head.has_shape(),
+      .adjoint_solves = MostProducts(head)};
   return Optimizer::EstimateMemory(size) + problem_bytes + kJacobianCopies * jacobian_bytes;
 }
 
@@ -57,7 +65,8 @@ int64_t PeakBytes(int64_t resting_bytes, int64_t answer_bytes) {
 }
 
 int64_t PlainAnswerBytes(const v1::Problem& head) {
-  return int64_t{sizeof(double)} * (2 * head.variable_count() + head.constraint_count());
+  return int64_t{sizeof(double)} *
+         ((1 + MostProducts(head)) * head.variable_count() + head.constraint_count());
 }
 
 }  // namespace zetaopt::server

@@ -27,7 +27,7 @@ int64_t PeakBytes(int64_t resting_bytes, int64_t answer_bytes);
 // Reading an array from the store takes its bytes, and then the array beside them.
 inline constexpr int64_t kCopiesWhileRead = 2;
 
-// Of the values and one set of adjoint derivatives.
+// Of the values, the gradient and as many adjoint products as a request may ask for.
 int64_t PlainAnswerBytes(const v1::Problem& head);
 
 }  // namespace zetaopt::server

@@ -76,7 +76,10 @@ std::optional<std::string> FindDifference(const Problem& a, const Problem& b) {
   compare.Field("options.method", a.options.method, b.options.method);
   compare.Field("options.max_move", a.options.max_move, b.options.max_move);
   compare.Field("options.tolerance", a.options.tolerance, b.options.tolerance);
+  compare.Field("options.adjoint_solves", a.options.adjoint_solves.value_or(1),
+                b.options.adjoint_solves.value_or(1));
   Options other_options = b.options;
+  other_options.adjoint_solves = a.options.adjoint_solves;
   other_options.max_evaluations = a.options.max_evaluations;
   compare.Field("options", a.options, other_options);
   return compare.first();

@@ -57,6 +57,7 @@ Json ToJson(const v1::Session& session) {
           {"maximize", problem.maximize()},
           {"method", EnumLabel(method == v1::METHOD_UNSPECIFIED ? v1::METHOD_ADAPTIVE : method)},
           {"adjoint", problem.derivative_form() == v1::DERIVATIVE_FORM_ADJOINT},
+          {"adjointSolves", std::max(problem.options().adjoint_solves(), 1)},
           {"shape", problem.has_shape()},
           {"variableCount", problem.variable_count()},
           {"constraintCount", problem.constraint_count()}};

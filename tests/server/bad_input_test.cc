@@ -87,6 +87,17 @@ TEST_F(LimitTest, RefusesSizesFromTheHeadAloneAndNamesTheFlag) {
   EXPECT_THAT(api().Create({HeadAlone(20'000'000, 20'000'000)}), Fails(kExhausted, "--max-memory"));
 }
 
+TEST_F(LimitTest, CountsTheSetsOfWeightsBeforeAnythingIsSimulated) {
+  options_.flags = {"--max-memory=64MiB"};
+  Problem problem{.variables = {.start = std::vector<double>(3000)},
+                  .constraints = {.count = 3000},
+                  .derivative_form = DerivativeForm::kAdjoint};
+  problem.options.adjoint_solves = 500;
+  EXPECT_THAT(api().Create("s", problem), Fails(kExhausted, "--max-memory"));
+  problem.options.adjoint_solves = 4;
+  EXPECT_OK(api().Create("s", problem));
+}
+
 TEST_F(LimitTest, RefusesAJacobianFromItsFirstChunk) {
   options_.flags = {"--max-nonzeros=500000", "--max-memory=8MiB"};
   const Problem problem = Valley(9, 6, DerivativeForm::kJacobian);

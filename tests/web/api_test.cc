@@ -30,6 +30,16 @@ class Routes : public ::testing::Test {
   client::Client client_ = Connect(server_);
 };
 
+TEST_F(Routes, ReportTheAdjointSolves) {
+  Problem problem = Rectangle();
+  problem.derivative_form = DerivativeForm::kAdjoint;
+  ASSERT_TRUE(client_.Open("default", problem).ok());
+  problem.options.adjoint_solves = 4;
+  ASSERT_TRUE(client_.Open("four", problem).ok());
+  EXPECT_EQ(FetchJson("/api/run?session=default")["session"]["adjointSolves"], 1);
+  EXPECT_EQ(FetchJson("/api/run?session=four")["session"]["adjointSolves"], 4);
+}
+
 TEST_F(Routes, ReportAFinishedRun) {
   client::Session session = client_.Open("plate", Rectangle()).value();
   while (session.Ask().value() != nullptr) ASSERT_NO_FATAL_FAILURE(AnswerNext(session));

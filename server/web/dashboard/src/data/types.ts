@@ -43,6 +43,7 @@ export interface Session extends SessionId {
   maximize: boolean;
   method: string;
   adjoint: boolean;
+  adjointSolves: number;
   shape: boolean;
   variableCount: number;
   constraintCount: number;

@@ -45,6 +45,9 @@ function describe(session: Session): string {
     countOf(session.constraintCount, "constraint"),
     `${session.method} method`,
     `${session.adjoint ? "adjoint" : "Jacobian"} form`,
+    ...(session.adjoint && session.adjointSolves > 1
+      ? [`up to ${countOf(session.adjointSolves, "adjoint solve")} a design`]
+      : []),
     ...(session.owner ? [`owned by ${session.owner}`] : []),
   ].join(" · ");
 }
