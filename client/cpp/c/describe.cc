@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <string_view>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "client/cpp/c/handle.h"
@@ -27,12 +28,16 @@ void SetOrClear(const double* from, size_t count, std::vector<double>& to) {
   to.assign(from, from == nullptr ? from : from + count);
 }
 
-absl::Status SetCount(const char* name, double value, std::optional<int64_t>& count) {
+template <typename Count>
+absl::Status SetCount(const char* name, double value, std::optional<Count>& count) {
   constexpr double kLargestExact = 0x1p53;
   if (!(std::abs(value) <= kLargestExact) || value != std::floor(value)) {
     return absl::InvalidArgumentError(absl::StrCat(name, " is ", value, ", not a whole number"));
   }
-  count = static_cast<int64_t>(value);
+  if (!std::in_range<Count>(static_cast<int64_t>(value))) {
+    return absl::InvalidArgumentError(absl::StrCat(name, " is ", value, ", which is out of range"));
+  }
+  count = static_cast<Count>(value);
   return absl::OkStatus();
 }
 
@@ -50,6 +55,8 @@ absl::Status SetNumber(zetaopt_session& handle, int option, double value) {
                  value != 0 ? DerivativeForm::kAdjoint : DerivativeForm::kJacobian);
     case ZETAOPT_OPTION_MAX_EVALUATIONS:
       return SetCount("max_evaluations", value, options.max_evaluations);
+    case ZETAOPT_OPTION_ADJOINT_SOLVES:
+      return SetCount("adjoint_solves", value, options.adjoint_solves);
     case ZETAOPT_OPTION_MAX_MOVE:
       return set(options.max_move, value);
     case ZETAOPT_OPTION_TOLERANCE:

@@ -40,10 +40,10 @@ contains
                           constraint_upper, maximize, adjoint, method, max_evaluations, max_move, &
                           tolerance, equality_tolerance, zeta, step, keep_every, objective_name, &
                           variable_names, constraint_names, server, token_file, ca_file, &
-                          cert_file, key_file, stat, go_on, model)
+                          cert_file, key_file, stat, go_on, model, adjoint_solves)
     class(zetaopt_session), intent(inout) :: self
     real(c_double), intent(in) :: start(:)
-    integer, intent(in), optional :: constraints, max_evaluations, keep_every
+    integer, intent(in), optional :: constraints, max_evaluations, keep_every, adjoint_solves
     real(c_double), intent(in), optional :: lower(:), upper(:)
     real(c_double), intent(in), optional :: constraint_lower(:), constraint_upper(:)
     logical, intent(in), optional :: maximize, adjoint, go_on
@@ -88,6 +88,9 @@ contains
     if (present(go_on)) call self%set_number(option_go_on, from_logical(go_on))
     if (present(max_evaluations)) then
       call self%set_number(option_max_evaluations, real(max_evaluations, c_double))
+    end if
+    if (present(adjoint_solves)) then
+      call self%set_number(option_adjoint_solves, real(adjoint_solves, c_double))
     end if
     if (present(keep_every)) call self%set_number(option_keep_every, real(keep_every, c_double))
     call self%set_number(option_max_move, max_move)

@@ -7,7 +7,7 @@ module zetaopt_c
                                option_max_evaluations = 3, option_max_move = 4, &
                                option_tolerance = 5, option_equality_tolerance = 6, &
                                option_zeta = 7, option_step = 8, option_keep_every = 9, &
-                               option_go_on = 13
+                               option_go_on = 13, option_adjoint_solves = 14
   integer(c_int), parameter :: option_method = 101, option_objective_name = 102, &
                                option_server = 103, option_token_file = 105, &
                                option_ca_file = 106, option_cert_file = 107, &

@@ -62,7 +62,9 @@ typedef enum zetaopt_number_option {
   ZETAOPT_OPTION_RECONNECT_TIMEOUT = 12, /* seconds */
   /* 1 to continue from the best design if the run has ended, or if its limits, bounds or options
    * have changed. */
-  ZETAOPT_OPTION_GO_ON = 13
+  ZETAOPT_OPTION_GO_ON = 13,
+  /* Adjoint form: the most sets of weights in a request. Default: 1. */
+  ZETAOPT_OPTION_ADJOINT_SOLVES = 14
 } zetaopt_number_option;
 
 /* Options that are text. Those of the connection default to the ZETAOPT_* environment variables. */

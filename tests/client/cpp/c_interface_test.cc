@@ -118,7 +118,8 @@ TEST_F(CInterface, EveryPartOfTheDescriptionReachesTheServer) {
                                       {ZETAOPT_OPTION_TOLERANCE, 0.2},
                                       {ZETAOPT_OPTION_EQUALITY_TOLERANCE, 0.3},
                                       {ZETAOPT_OPTION_ZETA, 0.4},
-                                      {ZETAOPT_OPTION_STEP, 0.1}}) {
+                                      {ZETAOPT_OPTION_STEP, 0.1},
+                                      {ZETAOPT_OPTION_ADJOINT_SOLVES, 4}}) {
     zetaopt_set_number(s.get(), option, value);
   }
   ASSERT_EQ(zetaopt_open(s.get(), "wing"), ZETAOPT_OK) << zetaopt_error(s.get());
@@ -126,8 +127,17 @@ TEST_F(CInterface, EveryPartOfTheDescriptionReachesTheServer) {
       .variables = {NearestPoint().variables.start, {-1, -2, -3}, {}, {"x[0]", "depth", "x[2]"}},
       .objective = {"lift", true},
       .constraints = {1, {-1}, {INFINITY}, {"total"}},
-      .options = {Method::kFixed, 9, 0.5, 0.2, 0.3, 0.4, 0.1}};
+      .options = {Method::kFixed, 9, 0.5, 0.2, 0.3, 0.4, 0.1, 4}};
   EXPECT_EQ(client::Client::Create(Only(server_.address()))->GetProblem("wing").value(), expected);
+}
+
+TEST_F(CInterface, AdjointSolvesMustBeACountInRange) {
+  for (const double solves : {0.0, 1.5, 0x1p32 + 1}) {
+    const Handle s = Describe();
+    zetaopt_set_number(s.get(), ZETAOPT_OPTION_ADJOINT_SOLVES, solves);
+    EXPECT_EQ(zetaopt_open(s.get(), nullptr), ZETAOPT_ERROR_INVALID);
+    EXPECT_THAT(zetaopt_error(s.get()), HasSubstr("adjoint_solves is"));
+  }
 }
 
 TEST_F(CInterface, AskRepeatsAnErrorThatWasIgnored) {

@@ -31,6 +31,14 @@ def test_sellar(adjoint):
     assert [c.name for c in problem.driver.zetaopt_result.active_constraints] == ["con1"]
 
 
+def test_sellar_with_a_reverse_solve_for_each_constraint():
+    whole, sets = sellar("rev"), sellar("rev", adjoint=True, adjoint_solves=2)
+    assert whole.run_driver().success
+    assert sets.run_driver().success
+    first = [each.driver.zetaopt_result.history.objective[:4] for each in (whole, sets)]
+    assert_allclose(*first, rtol=1e-6)
+
+
 def test_records_each_run_and_leaves_the_model_at_the_best_design(server, name, tmp_path):
     secret = zetaopt.Server(server, token="a-token-that-must-not-be-recorded")
     problem = sellar(server=secret, session=name, max_evaluations=3)

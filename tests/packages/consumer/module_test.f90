@@ -12,6 +12,7 @@ program module_test
   call solve("dense")
   call solve("sparse")
   call solve("adjoint")
+  call solve("adjoint, two solves", 2)
   call go_on_after_an_outage()
   call make_mistakes()
   print "(a)", "all checks passed"
@@ -29,15 +30,16 @@ contains
   end subroutine
 
   ! Maximizes the negated distance.
-  subroutine solve(form)
+  subroutine solve(form, solves)
     character(*), intent(in) :: form
+    integer, intent(in), optional :: solves
     real(dp) :: x(3), f, g(2), multipliers(2)
     integer :: request
-    call session%open(start, 2, name="fortran "//form//"   ", adjoint=form == "adjoint", &
+    call session%open(start, 2, name="fortran "//form//"   ", adjoint=form(1:1) == "a", &
                       constraint_lower=[-huge(f), -5.0_dp], constraint_upper=[3.0_dp, huge(f)], &
                       maximize=.true., max_evaluations=500, max_move=0.5_dp, method="adaptive", &
                       objective_name="nearness", variable_names=["a ", "bb", "c "], &
-                      constraint_names=["total", "floor"])
+                      constraint_names=["total", "floor"], adjoint_solves=solves)
     do
       request = session%ask(x)
       if (request == zetaopt_done) exit
@@ -53,6 +55,7 @@ contains
       else if (form == "sparse") then
         call session%tell_sparse_jacobian(2*(goal - x), [1, 4, 5], [3, 1, 2, 2], [real(dp) :: 1, 1, 1, 1])
       else
+        if (present(solves)) call check(size(session%weights(), 2) == solves, "the sets of weights")
         call session%tell_products(2*(goal - x), matmul(jacobian, session%weights()))
       end if
     end do

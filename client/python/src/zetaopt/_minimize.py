@@ -62,6 +62,7 @@ def minimize(
     equality_tolerance: float | None = None,
     zeta: float | None = None,
     step: float | None = None,
+    adjoint_solves: int | None = None,
     shape: Shape | None = None,
     objective_name: str = "objective",
     variable_names: Sequence[str] | None = None,
@@ -96,6 +97,8 @@ def minimize(
         equality_tolerance: How far an equality may be missed, in its own units.
         zeta: In [0, 1): how closely "fixed" and "momentum" follow the central path.
         step: The length of every step of "fixed", and of the first of "momentum".
+        adjoint_solves: In adjoint form, the most sets of weights for one design. `adjoint` is
+            called once for each. Default: 1.
         shape: A mesh and filter, if the variables are the positions of a surface's nodes.
         objective_name, variable_names, constraint_names: Shown in messages and the dashboard.
         finite_differences: True, or a relative step, to make up for missing derivatives. Those
@@ -124,6 +127,7 @@ def minimize(
         equality_tolerance=equality_tolerance,
         zeta=zeta,
         step=step,
+        adjoint_solves=adjoint_solves,
     )
     # Every mistake that can show without a simulation does so now.
     encode_problem(problem)

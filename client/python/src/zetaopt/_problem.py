@@ -19,6 +19,9 @@ Filter = Literal["linear", "gaussian", "cosine", "helmholtz"]
 Bounds: TypeAlias = ArrayLike | Sequence[float | None] | None
 Limits: TypeAlias = Bounds | Mapping[str, Bounds]
 
+# As the server allows.
+MOST_ADJOINT_SOLVES = 10_000
+
 
 class LimitsWherePresent(dict[str, Bounds]):
     """Limits by names that no user typed, so that one which matches nothing is an empty array."""
@@ -78,6 +81,7 @@ class Problem:
     equality_tolerance: float | None = None
     zeta: float | None = None
     step: float | None = None
+    adjoint_solves: int | None = None
 
 
 class Variables(NamedTuple):
@@ -118,13 +122,13 @@ def _names(field: str, names: Sequence[str] | None) -> list[str]:
     return [] if names is None else list(map(str, names))
 
 
-def read_count(field: str, value: Any, least: int) -> int:
+def read_count(field: str, value: Any, least: int, most: int | None = None) -> int:
     try:
         count = int(value) if isinstance(value, float) and value % 1 == 0 else operator.index(value)
     except TypeError:
         raise InvalidInput(f"{field} is {value!r}, but must be a whole number") from None
-    if not least <= count < 2**63:
-        raise InvalidInput(f"{field} is {count}, but must be from {least} to 2**63 - 1")
+    if not least <= count <= (most or 2**63 - 1):
+        raise InvalidInput(f"{field} is {count}, but must be from {least} to {most or '2**63 - 1'}")
     return count
 
 
@@ -139,6 +143,10 @@ def _options(problem: Problem) -> problem_pb2.Options:
     options = problem_pb2.Options(method=_choice("method", problem.method, get_args(Method)))
     if problem.max_evaluations is not None:
         options.max_evaluations = read_count("max_evaluations", problem.max_evaluations, least=1)
+    if problem.adjoint_solves is not None:
+        options.adjoint_solves = read_count(
+            "adjoint_solves", problem.adjoint_solves, least=1, most=MOST_ADJOINT_SOLVES
+        )
     for field in ("max_move", "tolerance", "equality_tolerance", "zeta", "step"):
         if (given := getattr(problem, field)) is None:
             continue

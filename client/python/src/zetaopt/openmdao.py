@@ -30,6 +30,7 @@ MINIMIZE_OPTIONS = {
     "equality_tolerance": "How far a scaled equality may be missed.",
     "zeta": "How closely fixed and momentum follow the central path.",
     "step": "The length of every step of fixed, and of the first of momentum.",
+    "adjoint_solves": "With adjoint, the most reverse solves for the constraints at one design.",
     "keep_every": "Store the arrays of the best and of every k-th design only.",
     "go_on": "Continue the session from its best design, also with other limits or options.",
     "model": "A fingerprint of the model. A session that has another one is refused.",
