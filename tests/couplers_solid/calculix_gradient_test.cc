@@ -1,6 +1,7 @@
 // The whole chain, from surface nodes to weighted displacements, against real ccx runs.
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "tests/couplers_solid/bar.h"
 #include "tests/couplers_solid/study_fixture.h"
 
@@ -71,6 +72,36 @@ TEST_F(CalculixGradient, LoadsCarriedOverReplacedAndAdded) {
           Step("*DLOAD\n14, P2, -2\nINNER, GRAV, 3e7, 0, 0, -2\nINNER, GRAV, 2e7, 0, 1, 0\n"
                "*DLOAD, OP=NEW\nEALL, GRAV, 1e7, 0, 0, -1\nEALL, GRAV, 1e7, 0, 0, -1\n") +
           Step("*DSLOAD, OP=NEW\nTOP, P, 0.5\n") + Step(""));
+}
+
+TEST_F(CalculixGradient, SetsOfWeightsShareOneRunAndCostNoStepWhereTheyAreZero) {
+  ASSERT_EQ(
+      OpenBar(ElementType::kHex8,
+              clamp_ + bend_ + Step("*BOUNDARY\n1401, 3\n") + Step("*CLOAD\nTIP, 2, 60\n"),
+              "command = 'ccx -i {job} && echo {job} >> " + (folder_ / "runs").string() + "'"),
+      "");
+  const Problem& problem = coupler_->problem();
+  const size_t per_case = problem.constraints.count / 3;
+  // No set has weights in the second case, whose support the third inherits.
+  std::vector<std::vector<double>> weights(4, std::vector<double>(3 * per_case));
+  weights[0].back() = 1;
+  weights[2][per_case - 1] = -2;
+  weights[3][per_case - 2] = weights[3][3 * per_case - 2] = 5;
+  const couplers::Workspace workspace = NewWorkspace();
+  const auto products = [&](const std::vector<std::vector<double>>& sets) {
+    return Must(coupler_->Differentiate(workspace, problem.variables.start, sets)).products;
+  };
+  const std::vector<std::vector<double>> together = products(weights);
+  EXPECT_EQ(products(weights), together);
+  EXPECT_EQ(ReadFile(folder_ / "runs"), "solver\nadjoint\n");
+  const std::vector<std::string> between_steps =
+      absl::StrSplit(ReadFile(workspace.folder / "adjoint.inp"), "*STEP");
+  EXPECT_EQ(between_steps.size() - 1, 2 + 1 + 2);
+  for (size_t k = 0; k < weights.size(); ++k) {
+    EXPECT_THAT(together.at(k),
+                ::testing::Pointwise(::testing::DoubleNear(1e-10), products({weights[k]})[0]));
+  }
+  EXPECT_THAT(together[3], ::testing::Contains(::testing::Gt(1e-6)));
 }
 
 TEST_F(CalculixGradient, SupportsThatChangeBetweenSteps) {

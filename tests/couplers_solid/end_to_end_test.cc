@@ -1,10 +1,14 @@
 // Whole runs of `zetaopt` through a real server: with ccx, and with the stand-in for OptiStruct.
 
+#include <csignal>
 #include <cstdlib>
+#include <set>
 
+#include "absl/strings/str_split.h"
 #include "tests/couplers_solid/bar.h"
 #include "tests/couplers_solid/study_fixture.h"
 #include "tests/support/process.h"
+#include "tests/support/wait.h"
 
 namespace zetaopt::test {
 namespace {
@@ -62,6 +66,35 @@ TEST_F(SolidStudy, CalculixMakesABarOfQuadraticTetrahedraLighter) {
   EXPECT_LT(ConfirmedShare(study, "bar.inp", "bar.results/optimized.inp"), 0.9);
   EXPECT_THAT(ReadFile(folder_ / "bar.results/history.pvd"),
               ::testing::HasSubstr("0001/design.vtu"));
+}
+
+TEST_F(SolidStudy, CalculixWithSeveralAdjointSolvesResumesAfterAKill) {
+  WriteFile(folder_ / "bar.inp",
+            CalculixModel(MakeBar(solid::ElementType::kHex8)) +
+                "*BOUNDARY\nROOT, 1, 3\n*STEP\n*STATIC\n*CLOAD\nTIP, 3, -100\n*END STEP\n"
+                "*STEP\n*STATIC\n*CLOAD, OP=NEW\nTIP, 2, 100\n*END STEP\n");
+  // An adjoint run does not end while the file "hold" is there.
+  WriteFile(folder_ / "logged.sh", R"(ccx -i "$1" || exit
+echo "$PWD/$1" >> "$ZETAOPT_STUDY_DIR/runs"
+cd "$ZETAOPT_STUDY_DIR"
+while [ "$1" = adjoint ] && [ -e hold ]; do sleep 0.02; done)");
+  const std::string study =
+      "[solver]\ncoupler = 'calculix'\ndeck = 'bar.inp'\ncommand = 'sh logged.sh {job}'\n"
+      "[shape]\nradius = 12\nmax_travel = 2\ndisplacement_factor = 1.02\n";
+  WriteFile(folder_ / "bar.toml",
+            study + "[optimizer]\nadjoint_solves = 4\nmax_evaluations = 15\n");
+  WriteFile(folder_ / "hold", "");
+  Process killed({BuiltProgram("zetaopt"), "run", folder_ / "bar.toml"});
+  ASSERT_TRUE(WaitUntil([&] { return ReadFile(folder_ / "runs").ends_with("adjoint\n"); }));
+  killed.Signal(SIGKILL);
+  killed.Wait();
+  std::filesystem::remove(folder_ / "hold");
+
+  const Finished run = Zetaopt({"run", "bar.toml"});
+  ASSERT_THAT(run.status, StoppedWithADesign()) << run.out << run.err;
+  const std::vector<std::string> runs = absl::StrSplit(ReadFile(folder_ / "runs"), '\n');
+  EXPECT_EQ(std::set(runs.begin(), runs.end()).size(), runs.size());
+  EXPECT_LT(ConfirmedShare(study, "bar.inp", "bar.results/optimized.inp"), 0.95);
 }
 
 TEST_F(SolidStudy, OptistructShapeExample) {

@@ -4,6 +4,7 @@ add_library(poor_file_system MODULE poor_file_system.cc)
 
 zetaopt_test(end_to_end_test
   SOURCES
+    adjoint_test.cc
     check_test.cc
     cluster_test.cc
     jib_test.cc

@@ -144,7 +144,29 @@ Sums ChooseSums(const Problem& problem) {
     for (const size_t i : members)
       sums.weights.back()[i] = m <= kMostSums ? 1 : Uniform(random, 0, 2) / members.size();
   }
+  // A solver that is to take several sets at once must show that it keeps them apart.
+  if (m > 1 && sums.names.size() == 1 && problem.options.adjoint_solves > 1) {
+    sums.names.push_back(sums.names[0] + ", second set");
+    for (double& weight : sums.weights.emplace_back(m)) weight = Uniform(random, 0, 2) / m;
+  }
   return sums;
+}
+
+// The solver gets no more sets of weights at once than it would in a run.
+absl::StatusOr<Derivatives> DifferentiateSums(const Problem& problem, Simulator& simulator,
+                                              const Site& site, const std::vector<double>& design,
+                                              const Sums& sums) {
+  Derivatives all;
+  auto first = sums.weights.begin();
+  do {
+    const auto end = first + std::min<int64_t>(problem.options.adjoint_solves.value_or(1),
+                                               sums.weights.end() - first);
+    ASSIGN_OR_RETURN(Derivatives more, simulator.Differentiate(site, design, {first, end}));
+    more.products.insert(more.products.begin(), all.products.begin(), all.products.end());
+    all = std::move(more);
+    first = end;
+  } while (first != sums.weights.end());
+  return all;
 }
 
 double RowTimes(const Jacobian& jacobian, size_t row, std::span<const double> step) {
@@ -238,7 +260,7 @@ absl::StatusOr<GradientCheck> CheckGradients(const Study& study, Simulator& simu
   const Sums sums = ChooseSums(problem);
   ASSIGN_OR_RETURN(check.values, simulator.Evaluate(site, start));
   ASSIGN_OR_RETURN(const Derivatives derivatives,
-                   simulator.Differentiate(site, start, sums.weights));
+                   DifferentiateSums(problem, simulator, site, start, sums));
 
   const std::optional<DifferenceMemory> learned = LearnedIn(site.folder);
   const std::vector<Direction> directions =

@@ -46,6 +46,9 @@ absl::StatusOr<Problem> Simulator::Prepare(const Site& first) {
   }));
   Problem problem = study_.coupler->problem();
   problem.options = study_.options;
+  if (problem.options.adjoint_solves > 1 && problem.derivative_form != DerivativeForm::kAdjoint) {
+    console_.Note("'adjoint_solves' has no effect, since this study gives the whole Jacobian");
+  }
   return problem;
 }
 

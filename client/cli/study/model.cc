@@ -53,9 +53,11 @@ absl::StatusOr<ModelFiles> ModelFiles::Read(const couplers::StudyTable& study,
     known.insert(path.lexically_normal());
     RETURN_IF_ERROR(files.Add(kFileKey + path.lexically_proximate(study.folder()).string(), path));
   }
-  const std::string command = study.Table("solver").Find<std::string>("command").value_or("");
-  for (const auto& [word, path] : couplers::FindScripts(command, study.folder())) {
-    if (known.insert(path).second) RETURN_IF_ERROR(files.Add(kScriptKey + word, path));
+  for (const char* table : {"solver", "adjoint"}) {
+    const std::string command = study.Table(table).Find<std::string>("command").value_or("");
+    for (const auto& [word, path] : couplers::FindScripts(command, study.folder())) {
+      if (known.insert(path).second) RETURN_IF_ERROR(files.Add(kScriptKey + word, path));
+    }
   }
   return files;
 }

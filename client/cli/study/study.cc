@@ -5,6 +5,7 @@
 #include "client/couplers/common/study_table.h"
 #include "client/couplers/common/text.h"
 #include "client/couplers/registry.h"
+#include "core/base/weight_sets.h"
 
 namespace zetaopt::cli {
 namespace {
@@ -20,6 +21,15 @@ std::optional<int64_t> FindCount(const StudyTable& table, const std::string& key
   return count;
 }
 
+std::optional<int32_t> FindAdjointSolves(const StudyTable& table) {
+  const std::optional<int64_t> solves = table.Find<int64_t>("adjoint_solves");
+  if (!solves) return std::nullopt;
+  if (*solves >= 1 && *solves <= kMostAdjointSolves) return static_cast<int32_t>(*solves);
+  table.Reject("adjoint_solves",
+               absl::StrCat("is ", *solves, "; give a number from 1 to ", kMostAdjointSolves));
+  return std::nullopt;
+}
+
 Options ReadOptions(const StudyTable& table) {
   const Options options = {
       .method = table
@@ -32,7 +42,8 @@ Options ReadOptions(const StudyTable& table) {
       .tolerance = table.FindPositive("tolerance"),
       .equality_tolerance = table.FindPositive("equality_tolerance"),
       .zeta = table.Find<double>("zeta"),
-      .step = table.FindPositive("step")};
+      .step = table.FindPositive("step"),
+      .adjoint_solves = FindAdjointSolves(table)};
   if (options.zeta && (*options.zeta < 0 || *options.zeta >= 1)) {
     table.Reject("zeta", "must be at least 0 and below 1; the paper uses 0.95");
   }

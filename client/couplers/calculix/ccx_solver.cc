@@ -83,14 +83,13 @@ class CcxSolver final : public solid::StaticSolver {
 
   absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
                                                        const std::string& job, const Field&,
-                                                       size_t solves_per_case) const override {
+                                                       size_t solves) const override {
     ASSIGN_OR_RETURN(const std::string log,
                      couplers::ReadBounded(workspace.folder / couplers::LogNameOf(job)));
     if (const auto error = ErrorInLog(log)) return couplers::JobFailed(workspace, job, *error);
     ASSIGN_OR_RETURN(const std::string frd,
                      couplers::ReadBounded(workspace.folder / (job + ".frd")));
-    absl::StatusOr<std::vector<Field>> fields =
-        ToFields(frd, solves_per_case * model().cases.size());
+    absl::StatusOr<std::vector<Field>> fields = ToFields(frd, solves);
     if (fields.ok()) return fields;
     return couplers::JobFailed(workspace, job,
                                absl::StrCat(job, ".frd: ", fields.status().message()));

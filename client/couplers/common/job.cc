@@ -82,7 +82,8 @@ absl::StatusOr<Receipt::Names> ClearLeftovers(const Workspace& workspace, const 
     }
     if (found) return !found->contains(name);
     // The receipt does not say, as after a power cut. The solver's job comes first in its folder.
-    return has_run && (job.name == kSolverJob || name.starts_with(job.name));
+    return has_run &&
+           (job.name == kSolverJob || (job.names_its_files && name.starts_with(job.name)));
   };
 
   Receipt::Names rest;

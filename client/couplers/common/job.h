@@ -61,6 +61,8 @@ struct InputFile {
 
 // Of the job that simulates the design.
 inline constexpr char kSolverJob[] = "solver";
+// Of the job that follows it in the same folder, for the derivatives in adjoint form.
+inline constexpr char kAdjointJob[] = "adjoint";
 
 // The file that takes what a job's command prints, relative to the workspace's folder.
 inline std::string LogNameOf(const std::string& job_name) { return job_name + ".log"; }
@@ -79,6 +81,8 @@ struct Job {
   bool ignore_exit_status = false;
   // Whether the PATH starts with the current folder, so that inputs can be run by their bare names.
   bool finds_programs_in_folder = false;
+  // Whether every file whose name starts with the job's is its own, and so may be cleared away.
+  bool names_its_files = true;
 };
 
 // Writes the inputs and runs the command in a process group of its own, which is ended as a whole

@@ -3,6 +3,7 @@ pkg_check_modules(COUPLER_RE2 REQUIRED IMPORTED_TARGET re2)
 
 zetaopt_library(zetaopt_files
   SOURCES
+    adjoint_command.cc
     cell.cc
     cells.cc
     dakota_coupler.cc
@@ -12,6 +13,7 @@ zetaopt_library(zetaopt_files
     formula.cc
     free_text.cc
     json_path.cc
+    output_files.cc
     picker.cc
     solver_inputs.cc
     table.cc

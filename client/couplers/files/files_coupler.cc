@@ -1,13 +1,12 @@
 #include "client/couplers/files/files_coupler.h"
 
-#include <re2/re2.h>
-
-#include <map>
 #include <set>
 
 #include "absl/strings/str_cat.h"
 #include "client/couplers/common/study_parts.h"
 #include "client/couplers/common/text.h"
+#include "client/couplers/files/adjoint_command.h"
+#include "client/couplers/files/output_files.h"
 #include "client/couplers/files/picker.h"
 #include "client/couplers/files/solver_inputs.h"
 
@@ -39,40 +38,6 @@ PickedResponse ReadPickedResponse(const StudyTable& table, const std::string& na
   return response;
 }
 
-// A terminal's colour codes have digits in them, and hide the numbers that they touch.
-absl::StatusOr<std::string> ReadWithoutColours(const std::filesystem::path& path) {
-  static const re2::LazyRE2 kCode = {R"(\x1B\[[\d;]*[mK])", RE2::Latin1};
-  ASSIGN_OR_RETURN(std::string text, ReadText(path));
-  if (text.find('\x1B') != text.npos) RE2::GlobalReplace(&text, *kCode, "");
-  return text;
-}
-
-// The output files of one evaluation, each read once.
-class OutputFiles {
- public:
-  explicit OutputFiles(const Workspace& workspace) : workspace_(workspace) {}
-
-  // Appends what `pick` finds in a file's text. Errors become failures that say `what` was sought.
-  template <typename Pick>
-  absl::Status Read(const std::filesystem::path& file, const std::string& what, const Pick& pick,
-                    std::vector<double>& numbers) {
-    const auto [entry, is_new] = texts_.try_emplace(file);
-    if (is_new) entry->second = ReadWithoutColours(workspace_.folder / file);
-    const absl::StatusOr<std::string>& text = entry->second;
-    const absl::StatusOr<std::vector<double>> picked = text.ok() ? pick(*text) : text.status();
-    if (!picked.ok()) {
-      return JobFailed(workspace_, kSolverJob,
-                       absl::StrCat("cannot read ", what, ": ", picked.status().message()));
-    }
-    numbers.insert(numbers.end(), picked->begin(), picked->end());
-    return absl::OkStatus();
-  }
-
- private:
-  const Workspace& workspace_;
-  std::map<std::filesystem::path, absl::StatusOr<std::string>> texts_;
-};
-
 class FilesCoupler : public Coupler {
  public:
   explicit FilesCoupler(const StudyTable& study)
@@ -88,12 +53,10 @@ class FilesCoupler : public Coupler {
       responses_.push_back(
           ReadPickedResponse(table, table.Get<std::string>("name"), FindConstraintCount(table)));
     }
-    for (const PickedResponse& response : responses_) {
-      if (response.gradient.has_value() == responses_[0].gradient.has_value()) continue;
-      const StudyTable& lacking = response.gradient ? responses_[0].table : response.table;
-      lacking.Reject(
-          "gradient",
-          "is missing; give one for every response or, for finite differences, for none");
+    if (study.Has("adjoint")) {
+      ReadAdjoint(study);
+    } else {
+      RequireAllGradientsOrNone();
     }
   }
 
@@ -109,13 +72,20 @@ class FilesCoupler : public Coupler {
     }
     for (const PickedResponse& response : responses_) {
       AddOutput(response.table, response.value.file());
-      if (response.gradient) AddOutput(response.table.Table("gradient"), response.gradient->file());
+      if (response.gradient && WriterOf(response.gradient->file()) == kSolverJob)
+        AddOutput(response.table.Table("gradient"), response.gradient->file());
+    }
+    model_files_ = inputs_.model_files();
+    if (adjoint_) {
+      ASSIGN_OR_RETURN(const auto programs,
+                       adjoint_->Load(StartWithinBounds(problem_.variables), outputs_));
+      model_files_.insert(model_files_.end(), programs.begin(), programs.end());
     }
     return study.Check();
   }
 
   const Problem& problem() const override { return problem_; }
-  std::vector<std::filesystem::path> model_files() const override { return inputs_.model_files(); }
+  std::vector<std::filesystem::path> model_files() const override { return model_files_; }
   bool supplies_derivatives() const override { return responses_[0].gradient.has_value(); }
 
   absl::StatusOr<Values> Evaluate(const Workspace& workspace,
@@ -127,30 +97,67 @@ class FilesCoupler : public Coupler {
     std::vector<double> values;
     for (const PickedResponse& response : responses_) {
       const auto pick = [&](std::string_view text) { return response.PickValues(text); };
-      RETURN_IF_ERROR(files.Read(response.value.file(), Quoted(response.name), pick, values));
+      RETURN_IF_ERROR(
+          files.Read(kSolverJob, response.value.file(), Quoted(response.name), pick, values));
     }
     return Values{values[0], {values.begin() + 1, values.end()}};
   }
 
   absl::StatusOr<Derivatives> Differentiate(
       const Workspace& workspace, std::span<const double> design,
-      const std::vector<std::vector<double>>& /*weights*/) const override {
+      const std::vector<std::vector<double>>& weights) const override {
     OutputFiles files(workspace);
     Derivatives derivatives;
-    for (const PickedResponse& response : responses_) {
+    if (adjoint_) {
+      ASSIGN_OR_RETURN(derivatives.products, adjoint_->Products(workspace, design, weights));
+    }
+    for (const PickedResponse& response :
+         std::span(responses_).first(adjoint_ ? 1 : responses_.size())) {
       if (!response.gradient) return absl::UnimplementedError("the study names no gradients");
       const Picker& picker = *response.gradient;
       const auto pick = [&](std::string_view text) {
         return picker.PickList(text, response.count.value_or(1) * design.size());
       };
       RETURN_IF_ERROR(files.Read(
-          picker.file(), "the gradient of " + Quoted(response.name), pick,
+          WriterOf(picker.file()), picker.file(), "the gradient of " + Quoted(response.name), pick,
           derivatives.gradient.empty() ? derivatives.gradient : derivatives.jacobian.values));
     }
     return derivatives;
   }
 
  private:
+  void RequireAllGradientsOrNone() const {
+    for (const PickedResponse& response : responses_) {
+      if (response.gradient.has_value() == responses_[0].gradient.has_value()) continue;
+      const StudyTable& lacking = response.gradient ? responses_[0].table : response.table;
+      lacking.Reject(
+          "gradient",
+          "is missing; give one for every response or, for finite differences, for none");
+    }
+  }
+
+  void ReadAdjoint(const StudyTable& study) {
+    adjoint_.emplace(study.Table("adjoint"), inputs_);
+    problem_.derivative_form = DerivativeForm::kAdjoint;
+    if (responses_.size() == 1)
+      study.Reject("adjoint", "has no use without constraints; remove it");
+    if (!responses_[0].gradient) {
+      responses_[0].table.Reject("gradient",
+                                 "is missing; [adjoint] gives only the constraints' part");
+    }
+    for (const PickedResponse& constraint : std::span(responses_).subspan(1)) {
+      if (constraint.gradient) {
+        constraint.table.Reject("gradient",
+                                "cannot go with [adjoint], which takes its place; remove one");
+      }
+    }
+  }
+
+  // The job that writes the file of a gradient.
+  std::string WriterOf(const std::filesystem::path& file) const {
+    return adjoint_ && adjoint_->Writes(file) ? kAdjointJob : kSolverJob;
+  }
+
   void AddOutput(const StudyTable& table, const std::filesystem::path& file) {
     if (inputs_.Writes(file))
       table.Reject("file", "is also an input, so it could be stale; have the solver write another");
@@ -161,7 +168,10 @@ class FilesCoupler : public Coupler {
   SolverInputs inputs_;
   // The objective, then the constraints.
   std::vector<PickedResponse> responses_;
+  std::optional<AdjointCommand> adjoint_;
+  // Of the solver.
   std::set<std::filesystem::path> outputs_;
+  std::vector<std::filesystem::path> model_files_;
 };
 
 }  // namespace

@@ -72,7 +72,23 @@ Paths FindSources(const StudyTable& solver, const std::string& key) {
   return paths;
 }
 
+absl::StatusOr<std::string> FillCommand(const StudyTable& table, const std::string& command,
+                                        NamedValues& variables) {
+  absl::StatusOr<std::string> line = FillTemplate(command, variables);
+  if (line.ok()) return line;
+  return absl::Status(
+      line.status().code(),
+      table.Error("command", "has a problem in its line " + MessageOf(line.status())).message());
+}
+
 }  // namespace
+
+std::vector<double> StartWithinBounds(const Variables& variables) {
+  std::vector<double> start = variables.start;
+  for (size_t j = 0; j < start.size(); ++j)
+    start[j] = std::clamp(start[j], variables.lower[j], variables.upper[j]);
+  return start;
+}
 
 SolverInputs::SolverInputs(const StudyTable& study)
     : solver_(study.Table("solver")),
@@ -91,10 +107,7 @@ absl::Status SolverInputs::Load(const Variables& variables) {
     if (!is_template || !Writes(origin.filename())) RETURN_IF_ERROR(AddCopies(origin));
   }
 
-  std::vector<double> start = variables.start;
-  for (size_t j = 0; j < start.size(); ++j)
-    start[j] = std::clamp(start[j], variables.lower[j], variables.upper[j]);
-  NamedValues named = Name(start);
+  NamedValues named = Name(StartWithinBounds(variables));
   const absl::StatusOr<Job> job = Fill(named);
   if (!job.ok()) return absl::InvalidArgumentError(job.status().message());
   used_ = std::move(named.used);
@@ -149,6 +162,14 @@ absl::StatusOr<Job> SolverInputs::MakeJob(std::span<const double> design) const 
   return Fill(named);
 }
 
+absl::StatusOr<Job> SolverInputs::MakeLaterJob(const StudyTable& table, const std::string& line,
+                                               std::span<const double> design) const {
+  NamedValues named = Name(design);
+  Job job = {.command = command_, .ignore_exit_status = ignore_exit_status_};
+  ASSIGN_OR_RETURN(job.command.line, FillCommand(table, line, named));
+  return job;
+}
+
 NamedValues SolverInputs::Name(std::span<const double> design) const {
   NamedValues named;
   for (size_t j = 0; j < names_.size(); ++j) named.values[names_[j]] = design[j];
@@ -167,14 +188,7 @@ absl::StatusOr<Job> SolverInputs::Fill(NamedValues& variables) const {
     }
     job.inputs.back().content = *std::move(filled);
   }
-  absl::StatusOr<std::string> line = FillTemplate(command_.line, variables);
-  if (!line.ok()) {
-    return absl::Status(
-        line.status().code(),
-        solver_.Error("command", "has a problem in its line " + MessageOf(line.status()))
-            .message());
-  }
-  job.command.line = *std::move(line);
+  ASSIGN_OR_RETURN(job.command.line, FillCommand(solver_, command_.line, variables));
   return job;
 }
 

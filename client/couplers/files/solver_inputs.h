@@ -14,6 +14,9 @@
 
 namespace zetaopt::couplers {
 
+// The first design that is simulated.
+std::vector<double> StartWithinBounds(const Variables& variables);
+
 // The `command`, `templates`, `files` and `ignore_exit_status` of [solver], which turn a design
 // into a job.
 class SolverInputs {
@@ -25,6 +28,9 @@ class SolverInputs {
 
   // A job without outputs.
   absl::StatusOr<Job> MakeJob(std::span<const double> design) const;
+  // A job without inputs either, for the 'command' of another table, which is `line`.
+  absl::StatusOr<Job> MakeLaterJob(const StudyTable& table, const std::string& line,
+                                   std::span<const double> design) const;
 
   // Whether a template or the command has a placeholder with this variable.
   bool Uses(const std::string& variable) const { return used_.contains(variable); }

@@ -14,7 +14,6 @@
 #include "client/couplers/optistruct/sets.h"
 #include "client/couplers/optistruct/solids.h"
 #include "client/couplers/optistruct/subcases.h"
-#include "client/couplers/solid/job_command.h"
 
 namespace zetaopt::optistruct {
 namespace {
@@ -100,7 +99,7 @@ class ShapeSolver final : public solid::StaticSolver {
   absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
                                                        const std::string& job,
                                                        const Field& positions,
-                                                       size_t solves_per_case) const override {
+                                                       size_t solves) const override {
     RETURN_IF_ERROR(CheckReport(workspace, job, "ANALYSIS COMPLETED"));
     const std::string file = job + ".pch";
     ASSIGN_OR_RETURN(const std::string text, couplers::ReadText(workspace.folder / file));
@@ -109,8 +108,8 @@ class ShapeSolver final : public solid::StaticSolver {
       return couplers::JobFailed(workspace, job, couplers::MessageOf(blocks.status()));
 
     std::vector<Field> fields;
-    for (size_t i = 0; i < solves_per_case * subcases_.size(); ++i) {
-      const int64_t id = job == solid::kAdjointJob ? i + 1 : subcases_[i].id;
+    for (size_t i = 0; i < solves; ++i) {
+      const int64_t id = job == couplers::kAdjointJob ? i + 1 : subcases_[i].id;
       absl::StatusOr<Field> local = solid::ToField((*blocks)[id], grids_.index, model_.mesh);
       if (!local.ok()) {
         return couplers::JobFailed(

@@ -13,9 +13,6 @@ namespace zetaopt::solid {
 
 inline constexpr char kJobPlaceholder[] = "{job}";
 
-// The job that follows couplers::kSolverJob in an evaluation's folder.
-inline constexpr char kAdjointJob[] = "adjoint";
-
 inline couplers::SolverCommand ReadJobCommand(const couplers::StudyTable& study,
                                               const std::string& default_line) {
   couplers::SolverCommand command = couplers::ReadSolverCommand(study, default_line);

@@ -183,18 +183,19 @@ class ShapeCoupler final : public couplers::Coupler {
 
   absl::StatusOr<std::vector<Field>> Solve(const Workspace& workspace, const std::string& name,
                                            std::string deck, const Field& positions,
-                                           size_t solves_per_case) const {
+                                           size_t solves) const {
     couplers::Job job{.name = name, .command = CommandFor(name, command_)};
     job.inputs.push_back({name + traits_.deck_extension, std::move(deck)});
     job.outputs.emplace_back(name + traits_.result_extension);
     RETURN_IF_ERROR(couplers::RunJob(workspace, job));
-    return solver_->ReadDisplacements(workspace, name, positions, solves_per_case);
+    return solver_->ReadDisplacements(workspace, name, positions, solves);
   }
 
   // Runs the solver only if this folder does not hold its results yet.
   absl::StatusOr<std::vector<Field>> Analyse(const Workspace& workspace,
                                              const Field& positions) const {
-    return Solve(workspace, couplers::kSolverJob, solver_->AnalysisDeck(positions), positions, 1);
+    return Solve(workspace, couplers::kSolverJob, solver_->AnalysisDeck(positions), positions,
+                 model_.cases.size());
   }
 
   // a_i = w_i u_i/|u_i|, the derivative of sum_i w_i |u_i| by u. Zero where |u_i| = 0.
@@ -213,31 +214,43 @@ class ShapeCoupler final : public couplers::Coupler {
       const Workspace& workspace, const Field& positions,
       const std::vector<std::vector<double>>& weights) const {
     ASSIGN_OR_RETURN(const std::vector<Field> displacements, Analyse(workspace, positions));
-    // Loads go to the solver with a largest entry of 1, whatever the size of the weights.
+    // A set with no weight in a case costs no solve there. The other loads go to the solver with a
+    // largest entry of 1, whatever the size of the weights.
+    struct Use {
+      size_t set;
+      double scale;
+    };
     AdjointLoads loads(model_.cases.size());
-    std::vector<double> scales;
+    std::vector<std::vector<Use>> uses(loads.size());
+    size_t solves = 0;
     for (size_t c = 0; c < loads.size(); ++c) {
-      for (const std::vector<double>& set : weights) {
-        Field& load = loads[c].emplace_back(WeightedDirections(set, c, displacements[c]));
-        const double scale = scales.emplace_back(load.cwiseAbs().maxCoeff());
-        if (scale > 0) load /= scale;
+      for (size_t k = 0; k < weights.size(); ++k) {
+        const Field load = WeightedDirections(weights[k], c, displacements[c]);
+        const double scale = load.cwiseAbs().maxCoeff();
+        if (scale == 0) continue;
+        loads[c].emplace_back(load / scale);
+        uses[c].push_back({k, scale});
       }
+      // A later case may inherit this one's supports.
+      if (loads[c].empty()) loads[c].emplace_back(Field::Zero(3, positions.cols()));
+      solves += loads[c].size();
     }
     std::vector<Field> products(weights.size(), Field::Zero(3, positions.cols()));
-    if (*std::max_element(scales.begin(), scales.end()) == 0) return products;
+    if (std::all_of(uses.begin(), uses.end(), [](const auto& each) { return each.empty(); }))
+      return products;
 
     ASSIGN_OR_RETURN(const std::vector<Field> adjoints,
-                     Solve(workspace, kAdjointJob, solver_->AdjointDeck(positions, loads),
-                           positions, weights.size()));
-    for (size_t c = 0; c < loads.size(); ++c) {
+                     Solve(workspace, couplers::kAdjointJob, solver_->AdjointDeck(positions, loads),
+                           positions, solves));
+    for (size_t c = 0, first = 0; c < loads.size(); first += loads[c++].size()) {
       const Field& u = displacements[c];
-      for (size_t k = 0; k < weights.size(); ++k) {
-        const size_t solve = c * weights.size() + k;
-        RETURN_IF_ERROR(
-            Require("the adjoint identity", c, traits_.identity_advice,
-                    AdjointIdentityError(model_, positions, u, loads[c][k], adjoints[solve])));
-        products[k] += scales[solve] * ResponseGradient(model_.mesh, positions, model_.cases[c], u,
-                                                        adjoints[solve]);
+      for (size_t k = 0; k < uses[c].size(); ++k) {
+        const Field& adjoint = adjoints[first + k];
+        RETURN_IF_ERROR(Require("the adjoint identity", c, traits_.identity_advice,
+                                AdjointIdentityError(model_, positions, u, loads[c][k], adjoint)));
+        products[uses[c][k].set] +=
+            uses[c][k].scale *
+            ResponseGradient(model_.mesh, positions, model_.cases[c], u, adjoint);
       }
       RETURN_IF_ERROR(Require("the balance of pressure and gravity", c,
                               "State all such loads anew in each load case",

@@ -23,7 +23,8 @@ struct SolverTraits {
   std::string identity_advice;
 };
 
-// For each load case, the nodal forces of each of its adjoint problems; every case has as many.
+// For each load case, the nodal forces of each of its adjoint problems; every case has at least
+// one.
 using AdjointLoads = std::vector<std::vector<Field>>;
 
 // All fields are in global Cartesian axes.
@@ -44,12 +45,12 @@ class StaticSolver {
   // Solves for each of `loads`, case by case, under that case's supports with zero values.
   virtual std::string AdjointDeck(const Field& positions, const AdjointLoads& loads) const = 0;
 
-  // The displacements that the finished job has written: `solves_per_case` for each load case, in
-  // the deck's order. SimulationFailed if it did not finish, or they are not all there and finite.
+  // The displacements that the finished job has written, for that many `solves` in the deck's
+  // order. SimulationFailed if it did not finish, or they are not all there and finite.
   virtual absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
                                                                const std::string& job,
                                                                const Field& positions,
-                                                               size_t solves_per_case) const = 0;
+                                                               size_t solves) const = 0;
 };
 
 }  // namespace zetaopt::solid
