@@ -20,9 +20,11 @@ zetaopt_library(zetaopt_core
     methods/make_search.cc
     methods/model/convex_sum.cc
     methods/model/limited_curvature.cc
+    methods/model/model_choice.cc
     methods/model/model_search.cc
     methods/model/newton_system.cc
     methods/model/partitioned_curvature.cc
+    methods/model/power_model.cc
     methods/model/quadratic_model.cc
     methods/model/quadratic_program.cc
     methods/model/secant_hessian.cc

@@ -11,11 +11,10 @@ namespace zetaopt {
 
 bool IsModelled(Index variables, Index rows, DerivativeForm form) {
   // The model's subproblems cost some hundred times a barrier step, and gain least where there is
-  // hardly a row to model.
+  // no row to model. With one row, an adjoint solve gives the whole Jacobian.
   constexpr Index kLargeWithoutRows = 2000;
-  return rows == 0 || (rows == 1 && form == DerivativeForm::kAdjoint)
-             ? variables < kLargeWithoutRows
-             : form == DerivativeForm::kJacobian;
+  if (rows == 0) return variables < kLargeWithoutRows;
+  return rows == 1 || form == DerivativeForm::kJacobian;
 }
 
 absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem) {

@@ -24,6 +24,51 @@ inline constexpr int kMostVariablesForFullPasses = 2000;
 inline constexpr int kFullModelPasses = 10;
 inline constexpr int kLimitedModelPasses = 4;
 
+// --- The power model. A figure for the trusses is the mass over CONLIN's.
+
+// Its subproblems have no Hessian to speak of, and Newton's method needs about 6 to halve a size.
+inline constexpr int kPowerModelPasses = 10;
+// A plate's deflection goes as the inverse cube of its thickness, and nothing common is steeper.
+inline constexpr int kHighestPower = 3;
+// A response is linear if a unit step changes its gradient by less than this share.
+inline constexpr double kLinearChange = 1e-3;
+// A density's asymptote lies this share of its range below its lower bound. So it reaches that
+// bound only after some steps, and material that the first steps misjudge can still grow back.
+inline constexpr double kAsymptoteOffset = 0.01;
+// A step at most halves a size, or makes it four times as large. With 0.75 for the first, trusses
+// after 8 designs are at 1.04 and not 1.01, and the inverter after 25 is 3% worse.
+inline constexpr double kShareToAsymptote = 0.5;
+inline constexpr double kMostGrowth = 3;
+// Svanberg's factors, for a move of at least the third share of the distance to the asymptote.
+inline constexpr double kAsymptoteReceding = 1.2;
+inline constexpr double kAsymptoteClosing = 0.7;
+inline constexpr double kLeastMove = 1e-5;
+// An asymptote that recedes further lets thin bars break their limits: with 1.3, the trusses after
+// 8 designs are at 1.04 and not 1.02. One that came nearer would freeze its variable.
+inline constexpr double kMostStretch = 1.15;
+inline constexpr double kLeastStretch = 0.02;
+
+// --- Choosing between the quadratic and the power model
+
+// The quadratic model learns fewer sizes than the first within two steps. No mesh has fewer cells
+// than the second.
+inline constexpr int kLeastSizes = 3;
+inline constexpr int kLeastDensities = 100;
+// A model takes over once the other's errors are this many times its own.
+inline constexpr double kClearlyBetter = 2;
+// A value that turns out lower than predicted only costs speed, and counts for this share.
+inline constexpr double kCostOfOverestimate = 0.5;
+// Errors below this share of a step's gain speak for neither model.
+inline constexpr double kHarmlessError = 0.02;
+// Errors are remembered for about one step for so many rows that may bind, and fade by a factor
+// between the other two. With one row, as in topology, an early change to the quadratic model gains
+// 4% after 25 designs. On a truss it makes most of the next ten designs infeasible.
+inline constexpr double kBindingRowsPerStep = 5;
+inline constexpr double kQuickestErrorFade = 0.5;
+inline constexpr double kSlowestErrorFade = 0.9;
+// The quadratic model starts with a radius of at most this many times the last step.
+inline constexpr double kRadiusAtHandover = 2;
+
 // --- The trust region. A ratio is a step's gain over the predicted one.
 
 // Five steps cross a variable's range; MMA's usual move limit is the same.
@@ -74,7 +119,7 @@ inline constexpr double kMarginShareOfTolerance = 0.1;
 // A step aims further inside by this share of the model's last error, but by no more than the
 // second share of its own length. It costs 2% more evaluations on CEC, for trials that are
 // feasible.
-inline constexpr double kShareOfModelError = 0.25;
+inline constexpr double kShareOfModelError = 0.5;
 inline constexpr double kWidestCaution = 0.02;
 // A step that was lost in a row's rounding is followed by one that aims this many times as far.
 inline constexpr double kMarginWidening = 3;
@@ -84,12 +129,13 @@ inline constexpr int kMostNearMisses = 2;
 // which is ten times the tolerance of an equality.
 inline constexpr double kClearOfMargins = 100;
 inline constexpr double kClearViolation = 1e-7;
-// The first steps give up a share of their gain to stay on the central path, as the paper's do. One
-// that lands on the nearest limit at once often stays in a poor corner. The share fades by the
-// step.
-inline constexpr int kCentredSteps = 3;
+// The first step gives up this share of its gain to stay on the central path, as the paper's do.
+// One that lands on the nearest limit at once often stays in a poor corner. While the model is
+// right the share fades by the second, and ends below the third. CEC after 6 designs: 7% of the
+// possible gain is still to be had in a feasible design, and 19% with no centring.
 inline constexpr double kFirstCentring = 0.2;
 inline constexpr double kCentringFade = 0.3;
+inline constexpr double kLeastCentring = 0.01;
 
 // --- Planning a step
 

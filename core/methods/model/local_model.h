@@ -30,10 +30,25 @@ struct Weighting {
   Vector rows;
 };
 
-class LocalModel {
+// What a step is planned on.
+class Approximation {
  public:
-  virtual ~LocalModel() = default;
+  virtual ~Approximation() = default;
 
+  // At the kept design.
+  virtual const Responses& values() const = 0;
+  virtual const Slopes& slopes() const = 0;
+  // The change of the objective, and the rows themselves.
+  virtual Responses ValuesAt(const Vector& d) const = 0;
+  virtual Slopes SlopesAt(const Vector& d) const = 0;
+  // A positive semidefinite stand-in for the Lagrangian's Hessian.
+  virtual Hessian HessianAt(const Weighting& weighting, const Vector& d) const = 0;
+  // How many convex subproblems a step is worth.
+  virtual int passes() const = 0;
+};
+
+class LocalModel : public Approximation {
+ public:
   // Moves the model by `step`, which is empty at the start, to a design with these values and
   // slopes. `multipliers` are those that the step was planned with.
   void MoveTo(const Vector& step, Responses values, Slopes slopes, const Vector& multipliers) {
@@ -43,8 +58,8 @@ class LocalModel {
     slopes_ = std::move(slopes);
   }
 
-  const Responses& values() const { return values_; }
-  const Slopes& slopes() const { return slopes_; }
+  const Responses& values() const final { return values_; }
+  const Slopes& slopes() const final { return slopes_; }
 
   // Bends the model through the values of a rejected trial, until it next moves.
   virtual void Interpolate(const Vector& step, const Responses& values) = 0;
@@ -57,13 +72,11 @@ class LocalModel {
   // Drops all that it has learnt of curvature.
   virtual void Forget() = 0;
 
-  // The change of the objective, and the rows themselves.
-  virtual Responses ValuesAt(const Vector& d) const = 0;
-  virtual Slopes SlopesAt(const Vector& d) const = 0;
-  // A positive semidefinite stand-in for the Lagrangian's Hessian.
+  // A quadratic's is the same everywhere.
   virtual Hessian ConvexHessian(const Weighting& weighting) const = 0;
-  // How many convex subproblems a step is worth.
-  virtual int passes() const = 0;
+  Hessian HessianAt(const Weighting& weighting, const Vector& /*d*/) const final {
+    return ConvexHessian(weighting);
+  }
 
   virtual void Transfer(Archive& archive) { archive(values_, slopes_); }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "core/methods/model/assessment.h"
+#include "core/methods/model/centring.h"
+#include "core/methods/model/model_choice.h"
 #include "core/methods/model/partitioned_curvature.h"
 #include "core/methods/model/row_measure.h"
 #include "core/methods/model/step_planner.h"
@@ -19,7 +21,8 @@ class ModelSearch final : public ScaledSearch {
   explicit ModelSearch(const StandardProblem& problem)
       : ScaledSearch(problem),
         interruption_(*problem.interruption),
-        model_(MakeQuadraticModel(problem.variables(), problem.rows())),
+        models_(MakeQuadraticModel(problem.variables(), problem.rows()), problem, domain_, kept_.x),
+        model_(&models_.quadratic()),
         rows_(problem),
         model_error_(Vector::Zero(problem.rows())) {
     multipliers_.setZero(problem.rows());
@@ -38,13 +41,18 @@ class ModelSearch final : public ScaledSearch {
     if (is_probe_) return MakeVerdict(feasible);
 
     patience_.CountTrial();
-    const Responses predicted = model_->ValuesAt(step);
+    const Responses predicted = models_.chosen().ValuesAt(step);
     const double expected = GainAt(predicted);
     const double gained = GainAt({trial_.f - kept_.f, trial_.g});
     const double ratio = GainRatio(gained, expected);
     LearnModelError(trial_.g - predicted.g, step);
+    const bool had_powers = models_.has_chosen_powers();
+    models_.Judge(step, {trial_.f, trial_.g}, multipliers_, rows_.shortfall());
     if (IsWorthKeeping(step, gained, ratio)) {
       region_.AfterKept(ratio, MaxNorm(step));
+      if (had_powers && !models_.has_chosen_powers()) {
+        region_.set_radius(std::min(region_.radius(), sqp::kRadiusAtHandover * MaxNorm(step)));
+      }
       may_give_back_ = ratio > 0;
       NoteGain(gained / PenaltyScale());
       return MakeVerdict(feasible);
@@ -99,9 +107,8 @@ class ModelSearch final : public ScaledSearch {
 
   void Transfer(Archive& archive) override {
     ScaledSearch::Transfer(archive);
-    if (archive.has_curvature()) archive(*model_);
-    archive(region_, rows_, patience_, model_error_, goal_, plan_, penalty_, previous_,
-            may_give_back_, dropped_at_, restorations_, lengthenings_);
+    archive(models_, centring_, region_, rows_, patience_, model_error_, goal_, plan_, penalty_,
+            previous_, may_give_back_, dropped_at_, restorations_, lengthenings_);
   }
 
  private:
@@ -142,6 +149,11 @@ class ModelSearch final : public ScaledSearch {
   void LearnModelError(const Vector& errors, const Vector& step) {
     const Index k = rows_.shortfall().inequalities;
     model_error_.head(k) = sqp::kShareOfModelError / step.squaredNorm() * errors.head(k).cwiseAbs();
+    // The quadratic model learns from an overestimate at once. The power model's go on, and show
+    // how uncertain it is.
+    const double share = models_.has_chosen_powers() ? sqp::kCostOfOverestimate : 0;
+    centring_.Learn(multipliers_.head(k).dot(errors.head(k).cwiseMax(-share * errors.head(k))),
+                    std::abs(gradient().dot(step)));
   }
 
   // A step that changed no value is lost in their rounding, and so would a shorter one be. At the
@@ -161,7 +173,7 @@ class ModelSearch final : public ScaledSearch {
     if (TrustRegion::IsWild(ratio)) {
       NoteWildTrial();
     } else {
-      model_->Interpolate(step, {trial_.f, trial_.g});
+      models_.Interpolate(step, {trial_.f, trial_.g});
     }
     if (plan_.restores && goal_ == Goal::kObjective) goal_ = Goal::kLimitsFirst;
   }
@@ -180,6 +192,7 @@ class ModelSearch final : public ScaledSearch {
                   JacobianOf(gradients) * domain_.scale().asDiagonal()};
     Secant secant;
     if (has_kept_) secant = {domain_.StepBetween(kept_.x, trial_.x), slopes.gradient - gradient()};
+    if (has_kept_) models_.Learn(secant.step, {trial_.f, trial_.g}, slopes);
     previous_ = {kept_.f - trial_.f, kept_.g};
     MoveToTrial();
     trial_.x = kept_.x;
@@ -281,11 +294,6 @@ class ModelSearch final : public ScaledSearch {
 
   // --- Planning
 
-  double Centring() const {
-    if (kept_count() > sqp::kCentredSteps) return 0;
-    return sqp::kFirstCentring * std::pow(sqp::kCentringFade, kept_count() - 1);
-  }
-
   // False if the plan's step is no step at all.
   bool Propose() {
     domain_.Move(kept_.x, plan_.step, 1, trial_.x);
@@ -295,13 +303,14 @@ class ModelSearch final : public ScaledSearch {
   // Plans a step, and proposes its trial.
   bool PlanTrial() {
     StepRequest request{.interruption = interruption_,
-                        .model = *model_,
+                        .model = models_.chosen(),
                         .shortfall = rows_.shortfall(),
                         .box = region_.StepsFrom(domain_, kept_.x, trial_.x),
                         .model_error = model_error_,
                         .multipliers = multipliers_,
-                        .centring = Centring(),
+                        .centring = centring_.share(),
                         .goal = goal_};
+    models_.Confine(request.box);
     plan_ = PlanStep(request);
     if (plan_.restores && goal_ == Goal::kObjective &&
         ShareOfViolationLeft() > sqp::kSlowRestoration) {
@@ -318,7 +327,7 @@ class ModelSearch final : public ScaledSearch {
   }
 
   double ShareOfViolationLeft() const {
-    return rows_.shortfall().SizeAt(model_->ValuesAt(plan_.step).g) / Violation();
+    return rows_.shortfall().SizeAt(models_.chosen().ValuesAt(plan_.step).g) / Violation();
   }
 
   bool IsRestorationAtRest() const {
@@ -336,12 +345,20 @@ class ModelSearch final : public ScaledSearch {
       stop_ = VerdictWhenStuck(is_feasible);
       return;
     }
+    if (LeavePowers()) return;
     // Where the violation is stationary it may be at a saddle, as symmetric starts often are.
     const bool has_trial =
         plan_.restores ? ReweighRows() || Probe((probes() + 1) * sqp::kFirstRadius)
         : is_feasible  ? DropCurvature() || (IsWorthAProbe() && Probe(kProbeLength))
                        : DropCurvature() || MeetLimitsAlone();
     if (!has_trial) stop_ = VerdictWhenStuck(is_feasible);
+  }
+
+  // The responses may not go as powers after all.
+  bool LeavePowers() {
+    if (!models_.GiveUpPowers()) return false;
+    region_.set_radius(std::max(region_.radius(), kProbeLength));
+    return PlanTrial();
   }
 
   // The learnt curvature may be to blame, unless dropping it led nowhere the last time.
@@ -389,8 +406,11 @@ class ModelSearch final : public ScaledSearch {
   }
 
   Interruption& interruption_;
-  const std::unique_ptr<LocalModel> model_;
+  ModelChoice models_;
+  // The quadratic one, which holds the kept design's values and slopes.
+  LocalModel* const model_;
   TrustRegion region_;
+  Centring centring_;
   RowMeasure rows_;
   Patience patience_{sqp::kMostIdleTrials};
   // See StepRequest.

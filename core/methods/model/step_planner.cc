@@ -46,7 +46,7 @@ class Planner {
                         .upper = request_.box.upper - d,
                         .gap = request_.centring * std::abs(model_.slopes().gradient.dot(d))};
     qp.jacobian.swap(slopes.jacobian);
-    qp.hessian = model_.ConvexHessian({1, pass.multipliers});
+    qp.hessian = model_.HessianAt({1, pass.multipliers}, d);
     qp.hessian.diagonal.array() += sqp::kTieBreak * MaxNorm(qp.gradient) / radius_;
     return qp;
   }
@@ -65,11 +65,11 @@ class Planner {
     if (!solution.arrived) {
       // Asks of each row only what can be had. If that is not enough, asks a little less, to leave
       // the objective some room.
-      const Vector closest = LeastViolation(qp, Vector());
+      const Vector closest = LeastViolation(qp, d, Vector());
       const Vector left = LeftAfter(qp, closest);
       next.restores = request_.goal == Goal::kLimitsAlone || IsOutOfReach(qp, left);
       if (next.restores && request_.goal != Goal::kObjective) {
-        return {d + LeastViolation(qp, left), request_.multipliers, true};
+        return {d + LeastViolation(qp, d, left), request_.multipliers, true};
       }
       qp.rows -= next.restores ? LeftAfter(qp, sqp::kShareOfApproach * closest) : left;
       qp.gap = 0;
@@ -110,14 +110,14 @@ class Planner {
 
   // The shortest step to the least squared violation. If the violation that will be `left` is
   // given, the rows' curvature counts too.
-  Vector LeastViolation(QuadraticProgram qp, const Vector& left) const {
+  Vector LeastViolation(QuadraticProgram qp, const Vector& d, const Vector& left) const {
     const double reach = sqp::kWidestOverViolation * MissedBy(qp);
     if (reach == 0) return Vector::Zero(variables_);
     qp.gradient.setZero();
     qp.gap = 0;
     qp.softness = shortfall_.scales.cwiseAbs2();
     qp.hessian = left.size() == 0 ? Hessian{.diagonal = Vector::Zero(variables_)}
-                                  : model_.ConvexHessian({0, left.cwiseQuotient(qp.softness)});
+                                  : model_.HessianAt({0, left.cwiseQuotient(qp.softness)}, d);
     qp.hessian.diagonal.array() += sqp::kViolationTieBreak;
     // A box that fits the solution keeps its digits.
     const Vector nearest = Vector::Zero(variables_).cwiseMax(qp.lower).cwiseMin(qp.upper);
@@ -127,7 +127,7 @@ class Planner {
   }
 
   const StepRequest& request_;
-  const LocalModel& model_;
+  const Approximation& model_;
   const Shortfall& shortfall_;
   const Index variables_;
   const double radius_;
@@ -135,7 +135,7 @@ class Planner {
 
 }  // namespace
 
-Penalty PenaltyFor(const Plan& plan, const LocalModel& model) {
+Penalty PenaltyFor(const Plan& plan, const Approximation& model) {
   return plan.restores ? Penalty::Restoring(plan.multipliers.size())
                        : Penalty::Pricing(plan.multipliers, model.slopes().gradient.norm());
 }

@@ -17,7 +17,7 @@ enum class Goal {
 
 struct StepRequest {
   Interruption& interruption;
-  const LocalModel& model;
+  const Approximation& model;
   const Shortfall& shortfall;
   Box box;
   // How wrong the model may be in each inequality, per squared length of step.
@@ -42,7 +42,7 @@ struct Plan {
 Plan PlanStep(StepRequest request);
 
 // The function by which the steps of such a plan are judged.
-Penalty PenaltyFor(const Plan& plan, const LocalModel& model);
+Penalty PenaltyFor(const Plan& plan, const Approximation& model);
 
 }  // namespace zetaopt
 
