@@ -7,10 +7,10 @@ zetaopt_library(zetaopt_test_problems
 zetaopt_test(core_test
   SOURCES conversation_test.cc hard_cases_test.cc hessian_test.cc metric_test.cc outage_test.cc
     properties_test.cc quadratic_program_test.cc verdict_test.cc
-    adjoint_solves_test.cc
+    adjoint_solves_test.cc power_model_test.cc
   DEPS zetaopt_test_problems zetaopt_valley Eigen3::Eigen)
 zetaopt_test(core_figures_test LABEL slow
-  SOURCES evaluation_counts_test.cc paper_test.cc
+  SOURCES evaluation_counts_test.cc jacobian_structures_test.cc paper_test.cc
   DEPS zetaopt_test_problems Eigen3::Eigen)
 zetaopt_test(core_problems_test SOURCES structural_problems_test.cc DEPS zetaopt_test_problems)
 zetaopt_test(core_preconditioner_test SOURCES preconditioner_test.cc DEPS zetaopt_core Eigen3::Eigen)
