@@ -10,10 +10,13 @@ zetaopt_library(zetaopt_core
     base/mask.cc
     methods/barrier/barrier_search.cc
     methods/barrier/lbfgs_metric.cc
+    methods/barrier/learning.cc
     methods/barrier/merit.cc
     methods/barrier/merit_gradient.cc
     methods/barrier/pair_store.cc
+    methods/barrier/planning.cc
     methods/barrier/preconditioner.cc
+    methods/barrier/recovery.cc
     methods/barrier/sizes.cc
     methods/fixed_search.cc
     methods/momentum_search.cc

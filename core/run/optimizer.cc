@@ -115,7 +115,7 @@ absl::StatusOr<Optimizer> Optimizer::GoOn(Problem problem, RunFacts facts) {
 
 int64_t Optimizer::EstimateMemory(const ProblemSize& size) {
   // The metric's pairs, and the working vectors of the run and its search.
-  constexpr int64_t kDoublesPerVariable = 48;
+  constexpr int64_t kDoublesPerVariable = 52;
   constexpr int64_t kDoublesPerConstraint = 24;
   constexpr int64_t kFixedBytes = 64 << 10;
   int64_t doubles = kDoublesPerVariable * size.variables + kDoublesPerConstraint * size.constraints;
