@@ -46,6 +46,11 @@ TEST(AdjointStructures, LBracket) {
   EXPECT_LE(trace.BestAfter(100), 0.326);
 }
 
+// With so few rows no trial meets a limit, and the barrier must give way by itself. MMA has 0.509.
+TEST(AdjointStructures, ABridgeUnderThreeLoads) {
+  EXPECT_LE(RunToEnd(WithAdjoint(TopologyBridge(), 25)).BestAfter(25), 1.1 * 0.509);
+}
+
 TEST(AdjointStructures, AFullyStressedCantileverConverges) {
   const TestProblem cantilever = WithAdjoint(SteppedCantilever(200), 1000);
   const Result result = RunToEnd(cantilever).result;

@@ -43,6 +43,7 @@ Verdict BarrierSearch::TakeValues(double objective, const VectorView& rows) {
 Progress BarrierSearch::TakeDerivatives(const Gradients& gradients) {
   const Continuity continuity = std::exchange(continuity_, Continuity::kSame);
   if (std::exchange(is_changing_, false)) due_ = Change::kNone;
+  is_calm_ = continuity != Continuity::kNew && IsTrialCalm();
   MoveToTrial();
   const MeritGradient::Secant secant =
       gradient_.MoveTo(kept_.x, gradients.objective, ProductOf(gradients, product_), Shares(),
@@ -54,7 +55,7 @@ Progress BarrierSearch::TakeDerivatives(const Gradients& gradients) {
   if (continuity != Continuity::kSame) MoveMeasure(line_.reach().scaled_step);
 
   Progress progress = Plan(continuity, is_rescaled);
-  has_hit_limit_ = false;
+  has_hit_limit_ = is_calm_ = false;
   progress.feasible = merit_.IsFeasible(kept_.g);
   if (progress.feasible && gradient_.slope() == 0) {
     multipliers_.setZero(kept_.g.size());
@@ -168,6 +169,12 @@ void BarrierSearch::SetEta(double eta) {
   const double least =
       merit_.EtaForGap(kept_.g, barrier::kLeastGapShare * tolerance_ * measure_.objective_scale());
   merit_.set_eta(std::max(eta, std::min(merit_.eta(), least)));
+}
+
+// Without a preconditioner a step may be short for the metric's fault, and then proves nothing.
+bool BarrierSearch::IsTrialCalm() const {
+  if (!preconditioner_.is_active() || !merit_.is_pure_barrier() || has_hit_limit_) return false;
+  return crew_.MaxNormOf((trial_.g - kept_.g).cwiseQuotient(kept_.g)) < barrier::kCalmShareOfSlack;
 }
 
 }  // namespace zetaopt

@@ -63,6 +63,7 @@ class BarrierSearch final : public ScaledSearch {
   // At which the gap equals what a first step could gain, were there no constraints.
   double BalancedEta(const Vector& g) const;
   void SetEta(double eta);
+  bool IsTrialCalm() const;
 
   // --- Learning from a kept design (learning.cc)
 
@@ -127,6 +128,8 @@ class BarrierSearch final : public ScaledSearch {
   double curvature_ = 0;
   // Since the last kept design.
   bool has_hit_limit_ = false;
+  // See PathPosition. It holds only while a kept design is taken in, and so is not saved.
+  bool is_calm_ = false;
   int restarts_ = 0;
 
   Change due_ = Change::kNone;

@@ -45,11 +45,11 @@ inline constexpr double kOutgrownGaps = 3;
 inline constexpr double kLeastGapShare = 0.3;
 // The gap counts as closed below this share, which is above the former.
 inline constexpr double kClosedGapShare = 0.5;
-// Under a preconditioner, eta falls to the third share while the gap is above the first share of
-// the slope and a step could gain less than the second share of the gap. As a topology forms, the
-// angle stays wide for a long time. L-bracket after 25: 0.43, 0.47.
-inline constexpr double kWideGapShare = 0.2;
-inline constexpr double kSlackShare = 0.04;
+// Under a preconditioner, eta falls to the third share after a step that changed no slack by the
+// first share, while the gap is above the second share of the slope. As a topology forms, the angle
+// stays wide for a long time. L-bracket after 25: 0.41, 0.47.
+inline constexpr double kCalmShareOfSlack = 0.3;
+inline constexpr double kWideGapShare = 0.01;
 inline constexpr double kSteadyCut = 0.8;
 
 // --- The preconditioner (preconditioner.h)
@@ -64,10 +64,9 @@ inline constexpr int kPreconditionedPairs = 12;
 // no bound on its length.
 inline constexpr double kLeastShareOfTerms = 1e-3;
 // A law is given up once its misfit is this many times another's. The misfit favours the laws that
-// did not shape the steps, and a change costs all pairs. Towers after 100, over CONLIN's after 20:
-// 1.00, and 1.03 with 1.05.
+// did not shape the steps, and a change costs all pairs. With 1.05 most trusses go to and fro.
 inline constexpr double kRefutingMisfit = 1.6;
-// A pair changes a correction by at most this share. Stress sheet after 50: 0.216, 0.219.
+// A pair changes a correction by at most this share. Stress sheet after 50: 0.215, 0.219.
 inline constexpr double kCorrectionRate = 0.12;
 // The rate falls with the gap once that is below this share of the objective. Corrections that
 // never settle keep a run from converging.

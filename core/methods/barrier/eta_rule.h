@@ -30,7 +30,8 @@ struct PathPosition {
   Index rows = 0;
   // Whether a trial on the way here violated a limit.
   bool has_hit_limit = false;
-  bool is_preconditioned = false;
+  // Whether the step here was preconditioned, and changed no row by much of its slack.
+  bool is_calm = false;
 };
 
 // The nearer the design is to the central path, the further along it the next step aims.
@@ -46,11 +47,9 @@ inline double EtaAlongPath(double eta, const PathPosition& at) {
   return std::clamp(at.gradients.EtaFor(zeta), barrier::kDeepestCut * eta, eta);
 }
 
-// Whether a step could gain little of a gap that is still wide. Without a preconditioner the metric
-// is too poor to tell.
+// Whether the barrier keeps the design further from the limits than the steps need.
 inline bool IsBarrierHoldingBack(const PathPosition& at) {
-  return at.is_preconditioned && at.gap > barrier::kWideGapShare * at.slope &&
-         at.decrement < barrier::kSlackShare * at.gap;
+  return at.is_calm && at.gap > barrier::kWideGapShare * at.slope && at.decrement < at.gap;
 }
 
 // No more, though, than makes the gap equal the slope. Where the objective flattens, the barrier

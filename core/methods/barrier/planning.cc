@@ -50,7 +50,7 @@ PathPosition BarrierSearch::Assess(const LbfgsMetric::Measures& measures, bool i
                    : measure_.slope_scale(),
       .rows = kept_.g.size(),
       .has_hit_limit = has_hit_limit_,
-      .is_preconditioned = preconditioner_.is_active()};
+      .is_calm = is_calm_};
   crew_.Assign(multipliers_, share * weights_);
   evidence_ = {position.gap + position.decrement, residual};
   if (IsReviewDue()) evidence_.relative_residual = scaling_.RelativeResidual(SensitivityState());
