@@ -10,7 +10,7 @@ ZETAOPT_VECTOR_CLONES void FindDistances(Index size, const double* design, const
 #pragma omp simd
   for (Index j = 0; j < size; ++j) {
     const double distance = design[j] / scale[j];
-    distances[j] = (lower[j] > 0) & (scale[j] > 0) ? distance : 1;
+    distances[j] = ((lower[j] > 0) & (scale[j] > 0)) ? distance : 1;
   }
 }
 
@@ -21,7 +21,7 @@ ZETAOPT_VECTOR_CLONES void BendMoves(Index size, const double* design, const dou
   for (Index j = 0; j < size; ++j) {
     const double move = length * direction[j];
     const double fall = move * design[j] / (design[j] - move * scale[j]);
-    bent[j] = (lower[j] > 0) & (move < 0) ? fall : move;
+    bent[j] = ((lower[j] > 0) & (move < 0)) ? fall : move;
   }
 }
 
