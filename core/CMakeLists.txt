@@ -21,7 +21,9 @@ zetaopt_library(zetaopt_core
     methods/fixed_search.cc
     methods/momentum_search.cc
     methods/make_search.cc
+    methods/model/central_path.cc
     methods/model/convex_sum.cc
+    methods/model/dense_ldl.cc
     methods/model/limited_curvature.cc
     methods/model/model_choice.cc
     methods/model/model_search.cc
@@ -31,6 +33,7 @@ zetaopt_library(zetaopt_core
     methods/model/quadratic_model.cc
     methods/model/quadratic_program.cc
     methods/model/secant_hessian.cc
+    methods/model/sparse_ldl.cc
     methods/model/step_planner.cc
     methods/parts/domain.cc
     methods/parts/root_barrier.cc

@@ -5,7 +5,8 @@ zetaopt_library(zetaopt_test_problems
   DEPS absl::strings absl::str_format Eigen3::Eigen)
 
 zetaopt_test(core_test
-  SOURCES conversation_test.cc hard_cases_test.cc hessian_test.cc metric_test.cc outage_test.cc
+  SOURCES conversation_test.cc factorizations_test.cc
+    hard_cases_test.cc hessian_test.cc metric_test.cc outage_test.cc
     properties_test.cc quadratic_program_test.cc verdict_test.cc
     adjoint_solves_test.cc power_model_test.cc
   DEPS zetaopt_test_problems zetaopt_valley Eigen3::Eigen)

@@ -36,6 +36,7 @@ void PrintRuns() {
   for (double& x : sizes.variables.start) x = 0.02 + std::abs(x);
   PrintRun("sizes", sizes, test::SimulateValley);
   PrintRun("Jacobian", test::Valley(30, 15, DerivativeForm::kJacobian), test::SimulateValley);
+  PrintRun("large Jacobian", test::Valley(600, 6, DerivativeForm::kJacobian), test::SimulateValley);
 
   Problem ball = sphere::MakeProblem(300);
   // The last digit of the mesh's sines may depend on the processor.

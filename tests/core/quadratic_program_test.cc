@@ -4,14 +4,16 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <cstdlib>
+#include <vector>
 
 namespace zetaopt {
 namespace {
 
 QpSolution Solve(const QuadraticProgram& program) {
   Interruption never;
-  return SolveQuadraticProgram(program, never);
+  return QpSolver(never).Solve(program);
 }
 
 // The point that is nearest to (2, 1), in the box [-5, 5]^2, with x + y at most `most`.
@@ -100,7 +102,7 @@ TEST(QuadraticProgram, RandomOnesMeetTheKktConditions) {
                                    .inequalities = m - 2,
                                    .lower = -Vector::Ones(n),
                                    .upper = Vector::Ones(n)};
-    const auto [step, multipliers, arrived] = Solve(program);
+    const auto [step, multipliers, arrived, factorizations] = Solve(program);
     ASSERT_TRUE(arrived);
     const Vector rows = program.rows + band * step;
     const auto& [diagonal, factors, weights, sparse] = program.hessian;
@@ -112,6 +114,87 @@ TEST(QuadraticProgram, RandomOnesMeetTheKktConditions) {
     EXPECT_LE(MaxNorm(multipliers.cwiseProduct(rows)), 1e-6);
     EXPECT_LE(MaxNorm((step - residual).cwiseMax(-1).cwiseMin(1) - step), 1e-3);
   }
+}
+
+// Each row has `width` entries. The zero step is feasible, and a part of the rows end on their
+// limits.
+QuadraticProgram Large(Index n, Index m, Index width) {
+  std::srand(2);
+  Matrix rows = Matrix::Zero(m, n);
+  for (Index i = 0; i < m; ++i) rows.row(i).segment(i % (n - width + 1), width).setRandom();
+  return {.gradient = Vector::Random(n),
+          .hessian = {.diagonal = Vector::Random(n).array() + 1.5},
+          .rows = -Vector::Random(m).cwiseAbs(),
+          .jacobian = rows.sparseView(),
+          .inequalities = m,
+          .lower = Vector::Constant(n, -0.5),
+          .upper = Vector::Constant(n, 0.5)};
+}
+
+double ObjectiveAt(const QuadraticProgram& program, const Vector& step) {
+  return step.dot(program.gradient + program.hessian * step / 2);
+}
+
+// By duality no feasible step does better, if the Hessian is diagonal.
+double LowerBound(const QuadraticProgram& program, const Vector& multipliers) {
+  const Vector slopes = program.gradient + program.jacobian.transpose() * multipliers;
+  const Vector step = (-slopes.cwiseQuotient(program.hessian.diagonal))
+                          .cwiseMax(program.lower)
+                          .cwiseMin(program.upper);
+  return ObjectiveAt(program, step) + multipliers.dot(program.rows + program.jacobian * step);
+}
+
+void ExpectOptimal(const QuadraticProgram& program, const QpSolution& found, double share) {
+  ASSERT_TRUE(found.arrived);
+  EXPECT_LE((program.rows + program.jacobian * found.step).maxCoeff(), 1e-7);
+  EXPECT_GE(found.multipliers.minCoeff(), 0);
+  const double objective = ObjectiveAt(program, found.step);
+  EXPECT_LE(objective - LowerBound(program, found.multipliers),
+            share * (std::abs(objective) + program.gained));
+}
+
+// Sparse; a few dense rows; more dense rows than variables; and so many that they are screened.
+std::vector<QuadraticProgram> LargeOnes() {
+  return {Large(400, 400, 5), Large(400, 3, 400), Large(110, 200, 110), Large(40, 600, 40)};
+}
+
+TEST(QuadraticProgram, LargeOnesEndWithinTheirTolerance) {
+  for (QuadraticProgram& program : LargeOnes()) {
+    const QpSolution exact = Solve(program);
+    ExpectOptimal(program, exact, 1e-6);
+    program.tolerance = 1e-2;
+    const QpSolution loose = Solve(program);
+    ExpectOptimal(program, loose, 2e-2);
+    EXPECT_LT(loose.factorizations, exact.factorizations);
+  }
+}
+
+TEST(QuadraticProgram, AGoodGuessSavesMostFactorizationsAndABadOneDoesNoHarm) {
+  for (QuadraticProgram& program : LargeOnes()) {
+    program.tolerance = 1e-3;
+    const QpSolution first = Solve(program);
+    // The next pass: about that solution, with a slightly different gradient.
+    program.gained = -ObjectiveAt(program, first.step);
+    program.gradient = 1.01 * program.gradient + program.hessian * first.step;
+    program.rows += program.jacobian * first.step;
+    program.lower -= first.step;
+    program.upper -= first.step;
+    program.guess = first.multipliers;
+    const QpSolution warm = Solve(program);
+    ExpectOptimal(program, warm, 2e-3);
+    EXPECT_LE(2 * warm.factorizations, first.factorizations);
+
+    program.guess = 1e6 * Vector::Random(program.rows.size()).cwiseAbs();
+    ExpectOptimal(program, Solve(program), 2e-3);
+  }
+}
+
+TEST(QuadraticProgram, InconsistentRowsAreSoonFoundOut) {
+  QuadraticProgram program = Large(400, 400, 5);
+  program.rows[7] = 10;
+  const QpSolution found = Solve(program);
+  EXPECT_FALSE(found.arrived);
+  EXPECT_LE(found.factorizations, 6);
 }
 
 }  // namespace

@@ -43,5 +43,3 @@ add_dependencies(make-data-fixture zetaopt-server)
 zetaopt_fuzzer(request_fuzzer
   SOURCES tools/request_fuzzer.cc
   DEPS zetaopt_sessions zetaopt_test_support zetaopt_valley)
-
-zetaopt_test(factorizations_test LABEL slow SOURCES factorizations_test.cc DEPS zetaopt_core Eigen3::Eigen)

@@ -141,6 +141,12 @@ inline constexpr double kLeastCentring = 0.01;
 
 // The passes end once one changes the step by less than this share.
 inline constexpr double kSettledPass = 1e-3;
+// A large problem's subproblems may leave these shares of the step's gain. The first pass only
+// shows the second where to begin.
+inline constexpr double kFirstPassTolerance = 0.1;
+inline constexpr double kPassTolerance = 1e-3;
+// After a pass that changes the gain by this share, the next would change it by about the square.
+inline constexpr double kSettledObjective = 0.03;
 // A curvature, as a share of gradient over radius, that settles the step in directions in which
 // nothing else does. The second does so for the least violation, whose curvature is about 1.
 inline constexpr double kTieBreak = 1e-6;

@@ -1,14 +1,13 @@
 #include "core/methods/model/newton_system.h"
 
 #include <Eigen/LU>
-#include <Eigen/OrderingMethods>
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 #include <vector>
 
-#include "core/methods/model/dense_lu.h"
-#include "core/methods/model/sparse_ldl.h"
+#include "core/methods/model/dense_ldl.h"
 
 namespace zetaopt {
 namespace {
@@ -20,203 +19,282 @@ constexpr int64_t kSparseEntryBytes = sizeof(double) + sizeof(int);
 // the Jacobian and B's factors, and the vectors of the path and its moves.
 int64_t ProgramBytes(const Hessian& hessian, const SparseRows& jacobian) {
   constexpr int64_t kPrograms = 2;
-  constexpr int64_t kVectors = 40;
+  constexpr int64_t kVectors = 50;
   return kPrograms * (kSparseEntryBytes * (jacobian.nonZeros() + hessian.sparse.nonZeros()) +
                       kDoubleBytes * hessian.factors.size()) +
          kVectors * kDoubleBytes * (jacobian.rows() + jacobian.cols());
 }
 
-// Folds the rows into the first block, except the stiff ones, whose tiny Q would swamp B there.
-class DenseSystem final : public NewtonSystem {
+// Without pivoting, smaller diagonals would lose all digits.
+constexpr double kLeastDiagonal = 1e-9;
+// Up to so many variables, B may be any dense matrix, and it is cheap to pivot.
+constexpr Index kFewVariables = 100;
+
+// B's factors U come in as further rows U'x - t / w = 0. With the positive weights w first, each
+// partial sum of B is positive semidefinite, so that no pivot vanishes.
+std::vector<Index> FactorsInOrder(const Hessian& hessian) {
+  std::vector<Index> order;
+  for (const double sign : {1, -1}) {
+    for (Index k = 0; k < hessian.weights.size(); ++k) {
+      if (std::isnormal(hessian.weights[k]) && sign * hessian.weights[k] > 0) order.push_back(k);
+    }
+  }
+  return order;
+}
+
+// For dense rows that outnumber the variables. Folds them into the first block, B + P + J' Q^-1 J,
+// except the stiff ones, whose tiny Q would swamp B there.
+class VariableSystem final : public NewtonSystem {
  public:
-  DenseSystem(const Hessian& hessian, const SparseRows& jacobian, Interruption& interruption)
+  VariableSystem(const Hessian& hessian, const SparseRows& jacobian, Interruption& interruption)
       : interruption_(interruption),
-        // B, and the Jacobian both plain and weighted.
+        kernels_(interruption),
+        pivots_rows_(jacobian.cols() <= kFewVariables),
         other_bytes_(ProgramBytes(hessian, jacobian) +
-                     kDoubleBytes * jacobian.cols() * (jacobian.cols() + 2 * jacobian.rows())) {
+                     kDoubleBytes * jacobian.cols() * (jacobian.cols() + jacobian.rows())) {
     if (!ClaimSystem(jacobian.cols())) return;
     hessian_ = hessian.diagonal.asDiagonal();
     if (hessian.sparse.rows() > 0) hessian_ += hessian.sparse;
-    jacobian_ = jacobian;
+    gradients_ = jacobian.transpose();
     if (hessian.weights.size() == 0) return;
-    const Matrix weighted = hessian.factors * hessian.weights.asDiagonal();
-    hessian_ += weighted * hessian.factors.transpose();
+    kernels_.SubtractProducts(Strided(hessian.factors), Vector(-hessian.weights).data(), hessian_);
   }
 
   void Factorize(const Vector& p, const Vector& q) override {
-    constexpr double kStiff = 1e-3;
     const Index n = p.size();
-    stiff_.resize(q.size());
-    std::iota(stiff_.begin(), stiff_.end(), 0);
-    std::stable_sort(stiff_.begin(), stiff_.end(), [&](Index i, Index j) { return q[i] < q[j]; });
-    const Index count = std::min(2 * n, (q.array() < kStiff).count());
-    stiff_.resize(count);
+    FindStiffRows(q);
+    const Index count = std::ssize(stiff_);
     if (!ClaimSystem(n + count)) return;
 
     folded_ = q.cwiseInverse();
     for (const Index i : stiff_) folded_[i] = 0;
-    const Matrix weighted = folded_.asDiagonal() * jacobian_;
-    Matrix system = Matrix::Zero(n + count, n + count);
-    system.topLeftCorner(n, n) = hessian_;
-    // A large product goes by columns, so that it can be broken off.
-    constexpr Index kOperationsPerPoll = Index{1} << 30;
-    const Index width = std::max<Index>(1, kOperationsPerPoll / (jacobian_.size() + 1));
-    for (Index first = 0; first < n; first += width) {
-      if (first > 0 && interruption_.Poll()) return;
-      const Index columns = std::min(width, n - first);
-      system.block(0, first, n, columns).noalias() +=
-          jacobian_.transpose() * weighted.middleCols(first, columns);
-    }
-    system.diagonal().head(n) += p;
+    system_.setZero(n + count, n + count);
+    system_.topLeftCorner(n, n) = hessian_;
+    kernels_.SubtractProducts(Strided(gradients_), Vector(-folded_).data(),
+                              system_.topLeftCorner(n, n));
+    system_.diagonal().head(n) += p;
     for (Index k = 0; k < count; ++k) {
-      system.col(n + k).head(n) = jacobian_.row(stiff_[k]);
-      system.row(n + k).head(n) = jacobian_.row(stiff_[k]);
-      system(n + k, n + k) = -q[stiff_[k]];
+      system_.row(n + k).head(n) = gradients_.col(stiff_[k]);
+      system_(n + k, n + k) = -q[stiff_[k]];
     }
-    factors_.Factorize(std::move(system), interruption_);
+    if (pivots_rows_) {
+      pivoted_.compute(Matrix(system_.selfadjointView<Eigen::Lower>()));
+      return;
+    }
+    system_.diagonal().head(n).array() += kLeastDiagonal;
+    system_.diagonal().tail(count).array() -= kLeastDiagonal;
+    pivots_.resize(n + count);
+    kernels_.Factorize(system_, pivots_.data());
   }
 
   Vector Solve(const Vector& right_side) const override {
     if (interruption_.has_come()) return Vector::Zero(right_side.size());
-    const Index n = jacobian_.cols();
-    const Vector v = right_side.tail(jacobian_.rows());
+    const Index n = gradients_.rows();
+    const Vector v = right_side.tail(gradients_.cols());
     Vector reduced(n + std::ssize(stiff_));
-    reduced.head(n) = right_side.head(n) + jacobian_.transpose() * Vector(folded_.cwiseProduct(v));
+    reduced.head(n) = right_side.head(n) + gradients_ * Vector(folded_.cwiseProduct(v));
     for (size_t k = 0; k < stiff_.size(); ++k) reduced[n + k] = v[stiff_[k]];
-    reduced = factors_.Solve(reduced);
+    reduced =
+        pivots_rows_ ? Vector(pivoted_.solve(reduced)) : DenseLdl::Solve(system_, pivots_, reduced);
     Vector solution(right_side.size());
-    solution << reduced.head(n), folded_.cwiseProduct(jacobian_ * reduced.head(n) - v);
+    solution << reduced.head(n), folded_.cwiseProduct(gradients_.transpose() * reduced.head(n) - v);
     for (size_t k = 0; k < stiff_.size(); ++k) solution[n + stiff_[k]] = reduced[n + k];
     return solution;
   }
 
  private:
-  // The new system is put together beside the factors of the last.
+  void FindStiffRows(const Vector& q) {
+    // Folding a row costs as many digits as Q has leading zeros. A small system can afford to be
+    // more careful.
+    const double least_folded = pivots_rows_ ? 1e-3 : 1e-6;
+    stiff_.resize(q.size());
+    std::iota(stiff_.begin(), stiff_.end(), 0);
+    std::stable_sort(stiff_.begin(), stiff_.end(), [&](Index i, Index j) { return q[i] < q[j]; });
+    stiff_.resize(std::min(2 * gradients_.rows(), (q.array() < least_folded).count()));
+  }
+
   bool ClaimSystem(Index size) {
-    return interruption_.Claim(other_bytes_ + 2 * kDoubleBytes * size * size);
+    return interruption_.Claim(other_bytes_ + kDoubleBytes * size * size * (pivots_rows_ ? 3 : 1) +
+                               DenseLdl::BytesFor(size));
   }
 
   Interruption& interruption_;
+  DenseLdl kernels_;
+  const bool pivots_rows_;
   const int64_t other_bytes_;
+  // Its lower triangle.
   Matrix hessian_;
-  Matrix jacobian_;
+  // J'.
+  Matrix gradients_;
   std::vector<Index> stiff_;
   Vector folded_;
-  DenseLu factors_;
+  Matrix system_;
+  Vector pivots_;
+  Eigen::PartialPivLU<Matrix> pivoted_;
 };
 
-// Without B's factors the system is quasi-definite, so it has an L D L' in any order. B's
-// factors come in through the Woodbury identity.
-class SparseSystem final : public NewtonSystem {
+// For dense rows that are fewer than the variables, if B has no sparse part. With A = [J; U'] and
+// the diagonal E = diag + P, it eliminates x = E^-1 (u - A'y), which leaves
+//
+//   (A E^-1 A' + diag(Q, 1 / w)) y = A E^-1 u - (v, 0).
+class RowSystem final : public NewtonSystem {
  public:
-  SparseSystem(const Hessian& hessian, const SparseRows& jacobian, Interruption& interruption)
-      : interruption_(interruption), hessian_(hessian), variables_(jacobian.cols()) {
-    const Index size = variables_ + jacobian.rows();
-    // The triangle as given and as ordered; the ordering takes both triangles, with room to spare.
-    constexpr int64_t kTriangles = 6;
-    const int64_t bytes =
-        ProgramBytes(hessian, jacobian) +
-        kTriangles * kSparseEntryBytes * (size + jacobian.nonZeros() + hessian.sparse.nonZeros()) +
-        kDoubleBytes * size * hessian.weights.size();
-    if (!interruption_.Claim(bytes)) return;
-    Eigen::SparseMatrix<double> upper(size, size);
-    upper.reserve(size + jacobian.nonZeros() + hessian.sparse.nonZeros());
-    own_diagonal_ = hessian.diagonal;
-    for (Index j = 0; j < size; ++j) {
-      upper.startVec(j);
-      if (j >= variables_) {
-        for (SparseRows::InnerIterator entry(jacobian, j - variables_); entry; ++entry) {
-          upper.insertBack(entry.col(), j) = entry.value();
-        }
-      } else if (hessian.sparse.rows() > 0) {
-        for (SparseRows::InnerIterator entry(hessian.sparse, j); entry; ++entry) {
-          if (entry.col() < j) upper.insertBack(entry.col(), j) = entry.value();
-          if (entry.col() == j) own_diagonal_[j] += entry.value();
-        }
-      }
-      upper.insertBack(j, j) = 1;
+  RowSystem(const Hessian& hessian, const SparseRows& jacobian, Interruption& interruption)
+      : interruption_(interruption), kernels_(interruption), diagonal_(hessian.diagonal) {
+    const std::vector<Index> factors = FactorsInOrder(hessian);
+    const Index m = jacobian.rows();
+    const Index size = m + std::ssize(factors);
+    if (!interruption_.Claim(ProgramBytes(hessian, jacobian) + DenseLdl::BytesFor(size) +
+                             kDoubleBytes * size * (size + jacobian.cols()))) {
+      return;
     }
-    upper.finalize();
-    // Ordered once and for all, since the pattern stays.
-    Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), original_);
-    ordered_ = original_.inverse();
-    upper_.resize(size, size);
-    upper_.selfadjointView<Eigen::Upper>() =
-        upper.selfadjointView<Eigen::Upper>().twistedBy(ordered_);
-    for (Index j = 0; j < size; ++j) {
-      for (Eigen::SparseMatrix<double>::InnerIterator entry(upper_, ordered_.indices()[j]); entry;
-           ++entry) {
-        if (entry.row() == entry.col()) diagonal_.push_back(&entry.valueRef());
-      }
-    }
-    interruption_.Claim(bytes + factors_.Analyze(upper_, interruption_));
+    gradients_.resize(jacobian.cols(), size);
+    gradients_.leftCols(m) = jacobian.transpose();
+    for (Index k = m; k < size; ++k) gradients_.col(k) = hessian.factors.col(factors[k - m]);
+    inverse_weights_ = hessian.weights(factors).cwiseInverse();
   }
 
   void Factorize(const Vector& p, const Vector& q) override {
-    // Without pivoting, smaller diagonals would lose all digits.
-    constexpr double kLeastDiagonal = 1e-9;
+    // So few rows would not fill the kernels' tiles.
+    constexpr Index kMostByDotProducts = 4;
+    // The pivot of a row that depends on others must not be lost in rounding.
+    constexpr double kLeastPivotShare = 1e-14;
     if (interruption_.has_come()) return;
-    for (Index j = 0; j < upper_.cols(); ++j) {
-      *diagonal_[j] = j < variables_ ? own_diagonal_[j] + p[j] + kLeastDiagonal
-                                     : -q[j - variables_] - kLeastDiagonal;
+    const Index size = gradients_.cols();
+    inverse_ = ((diagonal_ + p).array() + kLeastDiagonal).inverse();
+    system_.setZero(size, size);
+    if (size <= kMostByDotProducts) {
+      for (Index j = 0; j < size; ++j) {
+        for (Index i = j; i < size; ++i) {
+          system_(i, j) = gradients_.col(i).cwiseProduct(inverse_).dot(gradients_.col(j));
+        }
+      }
+    } else {
+      kernels_.SubtractProducts(Strided(gradients_.transpose()), Vector(-inverse_).data(), system_);
     }
-    factors_.Factorize(upper_, interruption_);
-    const Index rank = hessian_.weights.size();
-    if (rank == 0) return;
-    solved_factors_.resize(upper_.rows(), rank);
-    Vector column = Vector::Zero(upper_.rows());
-    for (Index k = 0; k < rank; ++k) {
-      if (interruption_.Poll()) return;
-      column.head(variables_) = hessian_.factors.col(k);
-      solved_factors_.col(k) = SolveDiagonal(column);
-    }
-    Matrix capacitance = hessian_.factors.transpose() * solved_factors_.topRows(variables_);
-    capacitance.diagonal() += hessian_.weights.cwiseInverse();
-    capacitance_.compute(capacitance);
+    auto of_rows = system_.diagonal().head(q.size());
+    of_rows.array() += kLeastPivotShare * of_rows.array() + q.array() + kLeastDiagonal;
+    system_.diagonal().tail(inverse_weights_.size()) += inverse_weights_;
+    pivots_.resize(size);
+    kernels_.Factorize(system_, pivots_.data());
   }
 
   Vector Solve(const Vector& right_side) const override {
     if (interruption_.has_come()) return Vector::Zero(right_side.size());
-    Vector solution = SolveDiagonal(right_side);
-    if (hessian_.weights.size() == 0) return solution;
-    const Vector along = hessian_.factors.transpose() * solution.head(variables_);
-    solution -= solved_factors_ * Vector(capacitance_.solve(along));
+    const Index n = gradients_.rows();
+    const Index m = right_side.size() - n;
+    Vector solution(n + m);
+    auto x = solution.head(n);
+    x = inverse_.cwiseProduct(right_side.head(n));
+    Vector y = gradients_.transpose() * x;
+    y.head(m) -= right_side.tail(m);
+    y = DenseLdl::Solve(system_, pivots_, std::move(y));
+    x = right_side.head(n);
+    x.noalias() -= gradients_ * y;
+    x.array() *= inverse_.array();
+    solution.tail(m) = y.head(m);
     return solution;
   }
 
  private:
-  // Without B's factors.
-  Vector SolveDiagonal(const Vector& right_side) const {
-    return original_ * factors_.Solve(ordered_ * right_side);
+  Interruption& interruption_;
+  DenseLdl kernels_;
+  const Vector& diagonal_;
+  // A'.
+  Matrix gradients_;
+  Vector inverse_weights_;
+  // Of E.
+  Vector inverse_;
+  Matrix system_;
+  Vector pivots_;
+};
+
+// Without B's factors the system is quasi-definite, so it has an L D L' in any order. Their rows
+// come last.
+class SparseSystem final : public NewtonSystem {
+ public:
+  SparseSystem(const Hessian& hessian, const SparseRows& jacobian, SparseLdl& factors,
+               Interruption& interruption)
+      : interruption_(interruption), factors_(factors) {
+    const std::vector<Index> border = FactorsInOrder(hessian);
+    const Index n = jacobian.cols();
+    const Index m = jacobian.rows();
+    const Index size = n + m + std::ssize(border);
+    const Index entries =
+        hessian.sparse.nonZeros() / 2 + jacobian.nonZeros() + n * std::ssize(border);
+    // The triangle, and the indices of its analysis, which are most while it is being ordered.
+    constexpr int64_t kTriangles = 4;
+    const int64_t bytes =
+        ProgramBytes(hessian, jacobian) + kTriangles * kSparseEntryBytes * (size + entries);
+    if (!interruption_.Claim(bytes)) return;
+    own_diagonal_.setZero(size);
+    own_diagonal_.head(n) = hessian.diagonal;
+    own_diagonal_.tail(std::ssize(border)) = -hessian.weights(border).cwiseInverse();
+    lower_.resize(size, size);
+    lower_.reserve(entries);
+    for (Index i = 0; i < size; ++i) {
+      lower_.startVec(i);
+      if (i < hessian.sparse.rows()) {
+        for (SparseRows::InnerIterator entry(hessian.sparse, i); entry; ++entry) {
+          if (entry.col() < i) lower_.insertBack(i, entry.col()) = entry.value();
+          if (entry.col() == i) own_diagonal_[i] += entry.value();
+        }
+      } else if (i >= n + m) {
+        for (Index j = 0; j < n; ++j) {
+          lower_.insertBack(i, j) = hessian.factors(j, border[i - n - m]);
+        }
+      } else if (i >= n) {
+        for (SparseRows::InnerIterator entry(jacobian, i - n); entry; ++entry) {
+          lower_.insertBack(i, entry.col()) = entry.value();
+        }
+      }
+    }
+    lower_.finalize();
+    factors_.Analyze(lower_, std::ssize(border), bytes);
   }
 
+  void Factorize(const Vector& p, const Vector& q) override {
+    if (interruption_.has_come()) return;
+    Vector diagonal = own_diagonal_;
+    diagonal.head(p.size()).array() += p.array() + kLeastDiagonal;
+    diagonal.segment(p.size(), q.size()).array() -= q.array() + kLeastDiagonal;
+    factors_.Factorize(lower_, diagonal);
+  }
+
+  Vector Solve(const Vector& right_side) const override {
+    if (interruption_.has_come()) return Vector::Zero(right_side.size());
+    Vector bordered = Vector::Zero(lower_.rows());
+    bordered.head(right_side.size()) = right_side;
+    return factors_.Solve(bordered).head(right_side.size());
+  }
+
+ private:
   Interruption& interruption_;
-  const Hessian& hessian_;
-  Eigen::PermutationMatrix<Eigen::Dynamic> ordered_;
-  Eigen::PermutationMatrix<Eigen::Dynamic> original_;
-  // Into upper_, in the original order.
-  std::vector<double*> diagonal_;
-  Index variables_;
+  SparseLdl& factors_;
+  // The system without P and Q.
+  SparseRows lower_;
   Vector own_diagonal_;
-  Eigen::SparseMatrix<double> upper_;
-  SparseLdl factors_;
-  Matrix solved_factors_;
-  Eigen::PartialPivLU<Matrix> capacitance_;
 };
 
 }  // namespace
 
 std::unique_ptr<NewtonSystem> NewtonSystem::For(const Hessian& hessian, const SparseRows& jacobian,
+                                                SparseLdl& sparse_factors,
                                                 Interruption& interruption) {
-  constexpr Index kAlwaysDense = 100;
   constexpr Index kRowsLikeOneVariable = 10;
+  // A dense matrix may have so many times the entries of the Jacobian that it stands for.
+  constexpr Index kMostPadding = 4;
   const Index n = jacobian.cols();
-  // A dense matrix is then at most a few times the size of the Jacobian's non-zeros.
-  const bool is_full = 4 * jacobian.nonZeros() >= n * std::max(n, jacobian.rows());
-  if (is_full || std::max(n, jacobian.rows() / kRowsLikeOneVariable) <= kAlwaysDense) {
-    return std::make_unique<DenseSystem>(hessian, jacobian, interruption);
+  const Index m = jacobian.rows();
+  const Index most_entries = kMostPadding * jacobian.nonZeros();
+  if (n > kFewVariables && m <= n && n * m <= most_entries && hessian.sparse.nonZeros() == 0) {
+    return std::make_unique<RowSystem>(hessian, jacobian, interruption);
   }
-  return std::make_unique<SparseSystem>(hessian, jacobian, interruption);
+  if (n * std::max(n, m) <= most_entries ||
+      std::max(n, m / kRowsLikeOneVariable) <= kFewVariables) {
+    return std::make_unique<VariableSystem>(hessian, jacobian, interruption);
+  }
+  return std::make_unique<SparseSystem>(hessian, jacobian, sparse_factors, interruption);
 }
 
 }  // namespace zetaopt

@@ -11,15 +11,17 @@
 
 #include "core/base/interruption.h"
 #include "core/methods/model/quadratic_program.h"
+#include "core/methods/model/sparse_ldl.h"
 
 namespace zetaopt {
 
 class NewtonSystem {
  public:
-  // Dense or sparse, whichever is less work. The arguments must outlive the result. It claims the
-  // work space of the whole step from `interruption`; once that has come, every solution is zero.
+  // In the form that is least work. A sparse one uses `sparse_factors`, which keeps its ordering
+  // for the next system. The arguments must outlive the result. It claims the work space of the
+  // whole step from `interruption`; once that has come, every solution is zero.
   static std::unique_ptr<NewtonSystem> For(const Hessian& hessian, const SparseRows& jacobian,
-                                           Interruption& interruption);
+                                           SparseLdl& sparse_factors, Interruption& interruption);
 
   virtual ~NewtonSystem() = default;
 

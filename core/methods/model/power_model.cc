@@ -155,11 +155,11 @@ void PowerModel::FitPowers(const Vector& step, const Responses& values) {
 }
 
 void PowerModel::Learn(const Vector& step, const Slopes& slopes) {
+  const double length = MaxNorm(step);
   const auto note = [&](Index i, const auto& before, const auto& after) {
     // An empty row may be a screened one.
     if (before.norm() == 0 || after.norm() == 0) return;
-    const bool is_linear =
-        (after - before).norm() <= sqp::kLinearChange * MaxNorm(step) * before.norm();
+    const bool is_linear = (after - before).norm() <= sqp::kLinearChange * length * before.norm();
     powers_[i] = is_linear ? 0 : std::max(powers_[i], 1.0);
   };
   note(objective_, this->slopes().gradient, slopes.gradient);

@@ -5,15 +5,12 @@
 #include <memory>
 #include <vector>
 
-#include "core/methods/model/newton_system.h"
+#include "core/methods/model/central_path.h"
 
 namespace zetaopt {
 namespace {
 
-using Array = Eigen::ArrayXd;
-
-// The program with its box, objective and rows scaled to about one, and without the rows that no
-// step in the box can reach.
+// The program with its box, objective and rows scaled to about one, and without the unused rows.
 struct Normalized {
   struct Row {
     Index original;
@@ -25,9 +22,9 @@ struct Normalized {
   double objective_unit = 1;
   std::vector<Row> rows;
 
-  explicit Normalized(const QuadraticProgram& given)
+  Normalized(const QuadraticProgram& given, const std::vector<bool>& is_used)
       : step_unit(MaxNorm(given.upper - given.lower) / 2) {
-    FindRows(given);
+    const Index entries = FindRows(given, is_used);
     objective_unit = ObjectiveUnit(given);
     const double to_curvature = step_unit * step_unit / objective_unit;
     program.gradient = given.gradient * (step_unit / objective_unit);
@@ -40,32 +37,40 @@ struct Normalized {
     program.rows.resize(count);
     program.softness.setZero(count);
     program.jacobian.resize(count, given.lower.size());
-    program.jacobian.reserve(given.jacobian.nonZeros());
+    program.jacobian.reserve(entries);
+    if (!IsSmallProgram(given.lower.size(), given.rows.size())) {
+      program.tolerance = given.tolerance;
+      program.gained = given.gained / objective_unit;
+      if (!given.guess.isZero(0)) program.guess.resize(count);
+    }
     for (Index k = 0; k < count; ++k) {
       const auto [i, unit] = rows[k];
       program.inequalities += i < given.inequalities ? 1 : 0;
       program.rows[k] = given.rows[i] / unit;
       if (given.softness.size() > 0)
         program.softness[k] = given.softness[i] / unit * (objective_unit / unit);
+      if (program.guess.size() > 0) program.guess[k] = given.guess[i] * unit / objective_unit;
       program.jacobian.startVec(k);
+      const double factor = step_unit / unit;
       for (SparseRows::InnerIterator entry(given.jacobian, i); entry; ++entry) {
-        program.jacobian.insertBack(k, entry.col()) = entry.value() * step_unit / unit;
+        program.jacobian.insertBack(k, entry.col()) = entry.value() * factor;
       }
     }
     program.jacobian.finalize();
   }
 
-  void FindRows(const QuadraticProgram& given) {
+  // Returns the number of their entries.
+  Index FindRows(const QuadraticProgram& given, const std::vector<bool>& is_used) {
+    Index entries = 0;
     for (Index i = 0; i < given.rows.size(); ++i) {
-      double highest = given.rows[i];
+      if (!is_used[i]) continue;
       double largest = 0;
-      for (SparseRows::InnerIterator entry(given.jacobian, i); entry; ++entry) {
-        highest += entry.value() * (entry.value() > 0 ? given.upper : given.lower)[entry.col()];
+      for (SparseRows::InnerIterator entry(given.jacobian, i); entry; ++entry, ++entries) {
         largest = std::max(largest, std::abs(entry.value()));
       }
-      if (largest > 0 && (i >= given.inequalities || highest >= 0))
-        rows.push_back({i, largest * step_unit});
+      if (largest > 0) rows.push_back({i, largest * step_unit});
     }
+    return entries;
   }
 
   // The objective's change across the box, to first order unless that is negligible.
@@ -83,139 +88,100 @@ struct Normalized {
   }
 };
 
-// Follows the program's central path by Mehrotra's predictor and corrector. Each move is the
-// zeta-direction -H (a + eta b) in the primal-dual metric; the predictor, with eta = 0, shows how
-// far eta may fall.
-class CentralPath {
- public:
-  CentralPath(const QuadraticProgram& program, Interruption& interruption)
-      : qp_(program),
-        n_(program.lower.size()),
-        m_(program.rows.size()),
-        k_(program.inequalities),
-        system_(NewtonSystem::For(program.hessian, program.jacobian, interruption)),
-        slacks_(2 * n_ + k_) {
-    const Vector inset = (qp_.upper - qp_.lower) / 4;
-    step_ = Vector::Zero(n_).cwiseMax(qp_.lower + inset).cwiseMin(qp_.upper - inset);
-    const Vector rows = qp_.rows + qp_.jacobian * step_;
-    slacks_ << step_ - qp_.lower, qp_.upper - step_, rows.head(k_).cwiseAbs().cwiseMax(1);
-    duals_ = std::max(1.0, MaxNorm(qp_.hessian * step_)) / slacks_;
-    multipliers_.setZero(m_);
-    multipliers_.head(k_) = duals_.tail(k_);
-  }
-
-  QpSolution Follow(Interruption& interruption) {
-    constexpr int kMostMoves = 80;
-    // The multipliers of inconsistent rows grow without bound.
-    constexpr double kDiverged = 1e11;
-    constexpr double kToBoundary = 0.995;
-    constexpr double kShortReach = 0.1;
-    // The share of the first residuals that is left.
-    double unresolved = 1;
-    for (int moves = 0; moves < kMostMoves && !HasArrived(unresolved); ++moves) {
-      if (interruption.Poll()) break;
-      Factorize();
-      const Array products = slacks_ * duals_;
-      const Move predictor = MoveFor(-products);
-      const double reach = std::min(1.0, Reach(predictor));
-      const double predicted =
-          ((slacks_ + reach * predictor.slacks) * (duals_ + reach * predictor.duals)).mean();
-      const double wanted = products.mean() * std::pow(predicted / products.mean(), 3);
-      const double last = qp_.gap / products.size();
-      // The predictor's second-order term misleads if it was short, or aimed past the path's end.
-      const double trust = wanted <= last ? 0 : reach > kShortReach ? 1 : reach;
-      const Move move =
-          MoveFor(std::max(wanted, last) - products - trust * predictor.slacks * predictor.duals);
-      const double length = std::min(1.0, kToBoundary * Reach(move));
-      if (!move.solution.allFinite() || MaxNorm(multipliers_) > kDiverged) break;
-      step_ += length * move.solution.head(n_);
-      multipliers_ += length * move.solution.tail(m_);
-      slacks_ += length * move.slacks;
-      duals_ += length * move.duals;
-      unresolved *= 1 - length;
+// For each row, the share of its greatest rise in the box that takes it to its limit, from the step
+// nearest to zero. It is above 1 for a row that is out of reach, and at most 0 for one that is
+// violated or an equality.
+Vector SharesToLimits(const QuadraticProgram& qp) {
+  const Vector nearest = Vector::Zero(qp.lower.size()).cwiseMax(qp.lower).cwiseMin(qp.upper);
+  Vector shares = Vector::Zero(qp.rows.size());
+  for (Index i = 0; i < qp.inequalities; ++i) {
+    double value = qp.rows[i];
+    double highest = qp.rows[i];
+    for (SparseRows::InnerIterator entry(qp.jacobian, i); entry; ++entry) {
+      value += entry.value() * nearest[entry.col()];
+      highest +=
+          std::max(entry.value() * qp.lower[entry.col()], entry.value() * qp.upper[entry.col()]);
     }
-    return {step_, multipliers_, HasArrived(unresolved)};
+    shares[i] = highest > value ? -value / (highest - value) : value < 0 ? kInfinity : 0;
   }
+  return shares;
+}
 
- private:
-  struct Move {
-    Vector solution;
-    Array slacks;
-    Array duals;
-  };
-
-  bool HasArrived(double unresolved) const {
-    constexpr double kRelativeGap = 1e-8;
-    constexpr double kLeastProduct = 1e-20;
-    constexpr double kMostOverWantedGap = 1.1;
-    const double gap = (slacks_ * duals_).sum();
-    const double at_stake = step_.cwiseProduct(qp_.gradient).lpNorm<1>() +
-                            multipliers_.cwiseProduct(qp_.rows).lpNorm<1>();
-    return gap <= kLeastProduct * slacks_.size() ||
-           (gap <= kRelativeGap * at_stake + kMostOverWantedGap * qp_.gap &&
-            unresolved <= kRelativeGap * MaxNorm(step_));
+// Marks the unmarked rows with the least `keys`, at most `count` of them and none above `most`.
+// Returns whether there were any.
+bool MarkLeast(const Vector& keys, double most, Index count, std::vector<bool>& is_marked) {
+  std::vector<Index> rows;
+  for (Index i = 0; i < keys.size(); ++i) {
+    if (!is_marked[i] && keys[i] <= most) rows.push_back(i);
   }
-
-  void Factorize() {
-    // Damps the multipliers' moves, which keeps dependent rows from making the system singular.
-    constexpr double kDamping = 1e-12;
-    const Array stiffness = duals_ / slacks_;
-    Vector compliance = qp_.softness.array() + kDamping;
-    compliance.head(k_).array() += stiffness.tail(k_).inverse();
-    system_->Factorize(stiffness.head(n_) + stiffness.segment(n_, n_), compliance);
-
-    residual_.resize(n_ + m_);
-    residual_.head(n_) =
-        qp_.gradient + qp_.hessian * step_ + qp_.jacobian.transpose() * multipliers_;
-    residual_.head(n_).array() += duals_.segment(n_, n_) - duals_.head(n_);
-    residual_.tail(m_) = qp_.rows + qp_.jacobian * step_ - qp_.softness.cwiseProduct(multipliers_);
-    residual_.segment(n_, k_).array() += slacks_.tail(k_);
+  if (std::ssize(rows) > count) {
+    std::stable_sort(rows.begin(), rows.end(), [&](Index i, Index j) { return keys[i] < keys[j]; });
+    rows.resize(count);
   }
-
-  // The Newton move that changes each product of a slack and its dual by `wanted`.
-  Move MoveFor(const Array& wanted) const {
-    const Array pull = wanted / slacks_;
-    Vector right_side = -residual_;
-    right_side.head(n_).array() += pull.head(n_) - pull.segment(n_, n_);
-    right_side.segment(n_, k_).array() -= wanted.tail(k_) / duals_.tail(k_);
-    Move move{.solution = system_->Solve(right_side), .slacks = Array(slacks_.size())};
-    move.slacks << move.solution.head(n_), -move.solution.head(n_),
-        (wanted.tail(k_) - slacks_.tail(k_) * move.solution.segment(n_, k_).array()) /
-            duals_.tail(k_);
-    move.duals = pull - duals_ * move.slacks / slacks_;
-    return move;
-  }
-
-  // The multiple of a move at which a slack or a dual reaches zero.
-  double Reach(const Move& move) const {
-    const double steepest = -(move.slacks / slacks_).min(move.duals / duals_).minCoeff();
-    return steepest > 0 ? 1 / steepest : kInfinity;
-  }
-
-  const QuadraticProgram& qp_;
-  // Variables, rows and inequalities.
-  const Index n_;
-  const Index m_;
-  const Index k_;
-  const std::unique_ptr<NewtonSystem> system_;
-  Vector step_;
-  Vector multipliers_;
-  // Of the lower bounds, the upper bounds and the inequalities.
-  Array slacks_;
-  Array duals_;
-  Vector residual_;
-};
+  for (const Index i : rows) is_marked[i] = true;
+  return !rows.empty();
+}
 
 }  // namespace
 
-QpSolution SolveQuadraticProgram(const QuadraticProgram& program, Interruption& interruption) {
-  if (interruption.Poll()) {
-    return {Vector::Zero(program.lower.size()), Vector::Zero(program.rows.size()), true};
+QpSolution QpSolver::Solve(const QuadraticProgram& program) {
+  // With fewer, the rounds cost more than the rows that they leave out.
+  constexpr Index kScreenedRowsPerVariable = 3;
+  const Index n = program.lower.size();
+  const Index m = program.rows.size();
+  if (interruption_.Poll()) return {Vector::Zero(n), Vector::Zero(m), true};
+  const bool is_small = IsSmallProgram(n, m);
+  const bool screens = !is_small && m > kScreenedRowsPerVariable * n &&
+                       program.softness.size() == 0 && 2 * program.jacobian.nonZeros() > n * n;
+  const Vector shares = SharesToLimits(program);
+  if (!screens) {
+    if (is_small) is_needed_.clear();
+    is_needed_.resize(m);
+    MarkLeast(shares, 1, m, is_needed_);
+    // A new analysis for a few more rows would cost more than all the others do.
+    if (!is_small && 2 * std::ranges::count(is_needed_, true) > m) is_needed_.assign(m, true);
+    return SolveWithRows(program, is_needed_);
   }
-  const Normalized normalized(program);
-  const QpSolution found = CentralPath(normalized.program, interruption).Follow(interruption);
+
+  return SolveScreened(program, shares);
+}
+
+// At most as many rows as there are variables hold a solution in place. So this takes the rows that
+// held the guess and those nearest to their limits, and then adds those that the solution violates.
+QpSolution QpSolver::SolveScreened(const QuadraticProgram& program, const Vector& shares) {
+  // Of the largest. An interior point gives every row some force.
+  constexpr double kLeastForceShare = 1e-4;
+  // A row that the solution takes more than half the way to its limit comes along, since the next
+  // one may violate it.
+  constexpr double kNearMiss = 0.3;
+  const Index n = program.lower.size();
+  std::vector<bool> is_used(program.rows.size());
+  std::fill(is_used.begin() + program.inequalities, is_used.end(), true);
+  if (program.guess.size() > 0) {
+    const Vector forces = program.guess.cwiseProduct(program.jacobian.cwiseAbs() * Vector::Ones(n));
+    MarkLeast(-forces, -kLeastForceShare * MaxNorm(forces), n, is_used);
+  }
+  MarkLeast(shares, 1, n, is_used);
+  for (int factorizations = 0;;) {
+    QpSolution solution = SolveWithRows(program, is_used);
+    solution.factorizations = factorizations += solution.factorizations;
+    if (!solution.arrived || interruption_.has_come()) return solution;
+    const Vector rises = program.jacobian * solution.step;
+    const Vector ends = program.rows + rises;
+    const Vector room = -ends.cwiseQuotient(rises.cwiseAbs() + program.rows.cwiseAbs());
+    if (!MarkLeast(room, 0, 1, is_used)) return solution;
+    MarkLeast(room, kNearMiss, n, is_used);
+  }
+}
+
+QpSolution QpSolver::SolveWithRows(const QuadraticProgram& program,
+                                   const std::vector<bool>& is_used) {
+  const Normalized normalized(program, is_used);
+  const std::unique_ptr<NewtonSystem> system = NewtonSystem::For(
+      normalized.program.hessian, normalized.program.jacobian, sparse_factors_, interruption_);
+  const QpSolution found = FollowCentralPath(normalized.program, *system, interruption_);
   QpSolution solution{normalized.step_unit * found.step, Vector::Zero(program.rows.size()),
-                      found.arrived};
+                      found.arrived, found.factorizations};
   for (Index k = 0; k < found.multipliers.size(); ++k) {
     const auto [i, unit] = normalized.rows[k];
     solution.multipliers[i] = found.multipliers[k] * normalized.objective_unit / unit;

@@ -3,8 +3,11 @@
 #ifndef ZETAOPT_CORE_METHODS_MODEL_QUADRATIC_PROGRAM_H_
 #define ZETAOPT_CORE_METHODS_MODEL_QUADRATIC_PROGRAM_H_
 
+#include <vector>
+
 #include "core/base/interruption.h"
 #include "core/base/linear_algebra.h"
+#include "core/methods/model/sparse_ldl.h"
 
 namespace zetaopt {
 
@@ -40,6 +43,15 @@ struct QuadraticProgram {
   Vector softness;
   // The path is followed to its point with this gap in the objective; with zero, to its end.
   double gap = 0;
+
+  // The rest only saves work, and a small program ignores it.
+
+  // The multipliers of a like program whose solution is the zero step of this one, or none.
+  Vector guess;
+  // The objective may miss its least value by this share of the gain: the step's own, and what was
+  // `gained` before it.
+  double tolerance = 0;
+  double gained = 0;
 };
 
 struct QpSolution {
@@ -47,10 +59,33 @@ struct QpSolution {
   Vector multipliers;
   // False if the rows seem inconsistent.
   bool arrived = false;
+  int factorizations = 0;
 };
 
-// An empty row is ignored.
-QpSolution SolveQuadraticProgram(const QuadraticProgram& program, Interruption& interruption);
+// Whether a program is solved in a moment, so that it is best solved to the last digit.
+inline bool IsSmallProgram(Index variables, Index rows) {
+  constexpr Index kMostUnknowns = 250;
+  return variables + rows <= kMostUnknowns;
+}
+
+// Solves the programs of one step, which share the analysis of their pattern.
+class QpSolver {
+ public:
+  explicit QpSolver(Interruption& interruption)
+      : interruption_(interruption), sparse_factors_(interruption) {}
+
+  // An empty row is ignored.
+  QpSolution Solve(const QuadraticProgram& program);
+
+ private:
+  QpSolution SolveScreened(const QuadraticProgram& program, const Vector& shares);
+  QpSolution SolveWithRows(const QuadraticProgram& program, const std::vector<bool>& is_used);
+
+  Interruption& interruption_;
+  SparseLdl sparse_factors_;
+  // The rows that a program has needed so far. They stay, so that the pattern does.
+  std::vector<bool> is_needed_;
+};
 
 }  // namespace zetaopt
 

@@ -1,153 +1,98 @@
-// A sparse factorization that foretells its memory and can be broken off. Eigen's may take minutes
-// and gigabytes in a single call. After an interruption it must not be asked to solve.
+// A supernodal sparse factorization that foretells its memory and can be broken off. After an
+// interruption it must not be asked to solve.
 
 #ifndef ZETAOPT_CORE_METHODS_MODEL_SPARSE_LDL_H_
 #define ZETAOPT_CORE_METHODS_MODEL_SPARSE_LDL_H_
 
 #include <cstdint>
-#include <utility>
 #include <vector>
 
-#include "core/base/interruption.h"
-#include "core/base/linear_algebra.h"
+#include "core/methods/model/dense_ldl.h"
 
 namespace zetaopt {
 
-// A = L D L', without pivoting. Row k of L solves  L(0:k, 0:k) D l = A(0:k, k),  and its entries
-// lie on the paths that lead from the entries of A(0:k, k) to k in the elimination tree.
+// P A P' = L D L', without pivoting, where P is the approximate minimum degree ordering.
+// Neighbouring columns of L with nearly the same pattern form a supernode, which is stored as a
+// dense panel.
 class SparseLdl {
  public:
-  using Upper = Eigen::SparseMatrix<double>;
+  explicit SparseLdl(Interruption& interruption)
+      : interruption_(interruption), kernels_(interruption) {}
 
-  // Finds the tree and the size of each column of L. Returns the bytes that L will take.
-  int64_t Analyze(const Upper& upper, Interruption& interruption);
-  // `upper` must have the pattern that was analysed.
-  void Factorize(const Upper& upper, Interruption& interruption);
-  Vector Solve(Vector right_side) const;
+  // `lower` holds A's entries left of the diagonal. Its last `border` rows keep their places. Does
+  // nothing if the pattern is that of the last call. Claims the factors' memory, and `other_bytes`.
+  void Analyze(const SparseRows& lower, Index border, int64_t other_bytes);
+  // `lower` must have the pattern that was analysed.
+  void Factorize(const SparseRows& lower, const Vector& diagonal);
+  Vector Solve(const Vector& right_side) const;
 
  private:
-  static constexpr int kRoot = -1;
+  static constexpr int kNone = -1;
 
-  // Polls after about so many operations, which take some milliseconds.
-  class Pace {
-   public:
-    explicit Pace(Interruption& interruption) : interruption_(interruption) {}
-
-    bool IsInterruptedAfter(int64_t operations) {
-      constexpr int64_t kOperationsPerPoll = int64_t{1} << 22;
-      if ((operations_ += operations) < kOperationsPerPoll) return false;
-      operations_ = 0;
-      return interruption_.Poll();
-    }
-
-   private:
-    Interruption& interruption_;
-    int64_t operations_ = 0;
+  struct Supernode {
+    // Its first column.
+    int first;
+    int width;
+    // Its rows are its own columns, and then those below, in ascending order.
+    int height;
+    int64_t rows_at = 0;
+    int64_t values_at = 0;
   };
 
-  // The columns in which row k of L has entries, each before its ancestors: the end of `columns`,
-  // from the returned index on.
-  int FindRow(const Upper& upper, int k, std::vector<int>& last_visit,
-              std::vector<int>& columns) const;
+  // The entries left of the diagonal of P A P', by rows.
+  struct Pattern {
+    std::vector<int> starts;
+    std::vector<int> columns;
+    // Each one's index in `lower`.
+    std::vector<int> sources;
+  };
 
-  std::vector<int> parents_;
-  // L without its unit diagonal, by columns.
-  std::vector<int64_t> column_starts_;
+  // The elimination tree, and how many entries each column of L has below the diagonal.
+  struct Tree {
+    std::vector<int> parents;
+    std::vector<int> counts;
+  };
+
+  bool HasPatternOf(const SparseRows& lower, Index border) const;
+  void Order(const SparseRows& lower, Index border);
+  Pattern Permuted(const SparseRows& lower) const;
+  Tree TreeOf(const Pattern& pattern);
+  void FindSupernodes(const Tree& tree);
+  void FindRows(const Pattern& pattern, const Tree& tree);
+
+  Eigen::Map<Matrix> PanelOf(const Supernode& node) {
+    return {values_.data() + node.values_at, node.height, node.width};
+  }
+  // Subtracts from `target` the terms of `source`, whose rows from `begin` to `end` are columns of
+  // `target`.
+  void Update(const Supernode& source, int begin, int end, const Supernode& target);
+
+  Interruption& interruption_;
+  DenseLdl kernels_;
+
+  // The pattern that was analysed.
+  std::vector<int> given_starts_;
+  std::vector<int> given_columns_;
+  Index border_ = 0;
+  int64_t bytes_ = 0;
+
+  // Where P puts each row.
+  std::vector<int> places_;
+  std::vector<Supernode> supernodes_;
+  std::vector<int> supernode_of_;
   std::vector<int> rows_;
+  // Where each entry of `lower` lies in values_.
+  std::vector<int64_t> destinations_;
+  int64_t row_count_ = 0;
+  int64_t value_count_ = 0;
+  int tallest_ = 0;
+
   std::vector<double> values_;
-  Vector diagonal_;
+  Vector pivots_;
+  // For Update(): each row's index in the target, and the product.
+  std::vector<int> target_rows_;
+  std::vector<double> product_;
 };
-
-inline int64_t SparseLdl::Analyze(const Upper& upper, Interruption& interruption) {
-  const auto size = static_cast<int>(upper.cols());
-  parents_.assign(size, kRoot);
-  column_starts_.assign(size + 1, 0);
-  std::vector<int> last_visit(size);
-  Pace pace(interruption);
-  for (int k = 0; k < size; ++k) {
-    last_visit[k] = k;
-    int64_t entries = 0;
-    for (Upper::InnerIterator entry(upper, k); entry; ++entry) {
-      for (int j = entry.index(); last_visit[j] != k; j = parents_[j]) {
-        if (parents_[j] == kRoot) parents_[j] = k;
-        last_visit[j] = k;
-        ++column_starts_[j + 1];
-        ++entries;
-      }
-    }
-    if (pace.IsInterruptedAfter(entries)) return 0;
-  }
-  for (int j = 0; j < size; ++j) column_starts_[j + 1] += column_starts_[j];
-  return column_starts_.back() * int64_t{sizeof(int) + sizeof(double)};
-}
-
-inline int SparseLdl::FindRow(const Upper& upper, int k, std::vector<int>& last_visit,
-                              std::vector<int>& columns) const {
-  auto first = static_cast<int>(columns.size());
-  last_visit[k] = k;
-  for (Upper::InnerIterator entry(upper, k); entry; ++entry) {
-    // The path gathers at the front, and then goes before the paths that it leads into.
-    int length = 0;
-    for (int j = entry.index(); last_visit[j] != k; j = parents_[j]) {
-      last_visit[j] = k;
-      columns[length++] = j;
-    }
-    while (length > 0) columns[--first] = columns[--length];
-  }
-  return first;
-}
-
-inline void SparseLdl::Factorize(const Upper& upper, Interruption& interruption) {
-  const auto size = static_cast<int>(upper.cols());
-  rows_.resize(column_starts_.back());
-  values_.resize(column_starts_.back());
-  diagonal_.resize(size);
-  std::vector<int64_t> column_ends = column_starts_;
-  std::vector<int> last_visit(size);
-  std::vector<int> columns(size);
-  // D l, as a dense vector that is zero between rows.
-  std::vector<double> scaled_row(size);
-  double* const y = scaled_row.data();
-  int* const rows = rows_.data();
-  double* const values = values_.data();
-  Pace pace(interruption);
-  for (int k = 0; k < size; ++k) {
-    for (Upper::InnerIterator entry(upper, k); entry; ++entry) y[entry.index()] += entry.value();
-    double pivot = std::exchange(y[k], 0);
-    int64_t operations = 0;
-    for (int at = FindRow(upper, k, last_visit, columns); at < size; ++at) {
-      const int j = columns[at];
-      const double scaled = std::exchange(y[j], 0);
-      const int64_t end = column_ends[j]++;
-      for (int64_t p = column_starts_[j]; p < end; ++p) y[rows[p]] -= values[p] * scaled;
-      rows[end] = k;
-      values[end] = scaled / diagonal_[j];
-      pivot -= values[end] * scaled;
-      operations += column_ends[j] - column_starts_[j];
-    }
-    diagonal_[k] = pivot;
-    if (pace.IsInterruptedAfter(operations)) return;
-  }
-}
-
-inline Vector SparseLdl::Solve(Vector right_side) const {
-  const Index size = right_side.size();
-  double* const x = right_side.data();
-  const int64_t* const starts = column_starts_.data();
-  const int* const rows = rows_.data();
-  const double* const values = values_.data();
-  for (Index j = 0; j < size; ++j) {
-    const double known = x[j];
-    for (int64_t p = starts[j]; p < starts[j + 1]; ++p) x[rows[p]] -= values[p] * known;
-  }
-  right_side.array() *= diagonal_.array().inverse();
-  for (Index j = size - 1; j >= 0; --j) {
-    double sum = x[j];
-    for (int64_t p = starts[j]; p < starts[j + 1]; ++p) sum -= values[p] * x[rows[p]];
-    x[j] = sum;
-  }
-  return right_side;
-}
 
 }  // namespace zetaopt
 

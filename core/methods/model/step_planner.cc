@@ -9,10 +9,11 @@ namespace {
 
 class Planner {
  public:
-  explicit Planner(const StepRequest& request)
+  Planner(const StepRequest& request, QpSolver& solver)
       : request_(request),
         model_(request.model),
         shortfall_(request.shortfall),
+        solver_(solver),
         variables_(request.box.lower.size()),
         radius_(std::max(MaxNorm(request.box.lower), MaxNorm(request.box.upper))) {}
 
@@ -22,7 +23,7 @@ class Planner {
     for (int count = 1; count < model_.passes() && !last.step.isZero(0); ++count) {
       const Vector before = last.step;
       last = Improve(last);
-      if (MaxNorm(last.step - before) <= sqp::kSettledPass * MaxNorm(last.step)) break;
+      if (IsSettled(before, last.step)) break;
     }
     // The passes search no line, and on a model that is not convex they need not settle. The first
     // is sure to descend once the box is small enough.
@@ -30,6 +31,18 @@ class Planner {
   }
 
  private:
+  // Whether a pass from one step to the next may be the last. Where passes are dear, it is enough
+  // that it meets the model's limits and has changed the objective little.
+  bool IsSettled(const Vector& before, const Vector& step) const {
+    if (MaxNorm(step - before) <= sqp::kSettledPass * MaxNorm(step)) return true;
+    if (IsSmallProgram(variables_, shortfall_.margins.size())) return false;
+    const Responses at = model_.ValuesAt(step);
+    Vector allowed = sqp::kLeftOfViolation * MaxNorm(step) * shortfall_.scales;
+    allowed.head(shortfall_.inequalities) = shortfall_.margins.head(shortfall_.inequalities);
+    return (shortfall_.Of(at.g).array().abs() <= allowed.array()).all() &&
+           std::abs(at.f - model_.ValuesAt(before).f) <= sqp::kSettledObjective * std::abs(at.f);
+  }
+
   // What the model says that a plan gains.
   double GainOf(const Plan& plan) const {
     return PenaltyFor(plan, model_).Gain(model_.values().g, model_.ValuesAt(plan.step), shortfall_);
@@ -38,13 +51,17 @@ class Planner {
   // The model about the end of a pass's step, made convex.
   QuadraticProgram Subproblem(const Plan& pass) const {
     const Vector& d = pass.step;
+    const Responses values = model_.ValuesAt(d);
     Slopes slopes = model_.SlopesAt(d);
     QuadraticProgram qp{.gradient = std::move(slopes.gradient),
-                        .rows = model_.ValuesAt(d).g + shortfall_.margins,
+                        .rows = values.g + shortfall_.margins,
                         .inequalities = shortfall_.inequalities,
                         .lower = request_.box.lower - d,
                         .upper = request_.box.upper - d,
                         .gap = request_.centring * std::abs(model_.slopes().gradient.dot(d))};
+    qp.guess = pass.multipliers;
+    qp.tolerance = d.isZero(0) ? sqp::kFirstPassTolerance : sqp::kPassTolerance;
+    qp.gained = std::abs(values.f);
     qp.jacobian.swap(slopes.jacobian);
     qp.hessian = model_.HessianAt({1, pass.multipliers}, d);
     qp.hessian.diagonal.array() += sqp::kTieBreak * MaxNorm(qp.gradient) / radius_;
@@ -73,7 +90,7 @@ class Planner {
       }
       qp.rows -= next.restores ? LeftAfter(qp, sqp::kShareOfApproach * closest) : left;
       qp.gap = 0;
-      solution = SolveQuadraticProgram(qp, request_.interruption);
+      solution = solver_.Solve(qp);
     }
     next.step = d + solution.step;
     next.multipliers = (is_flat ? 0 : 1) * solution.multipliers;
@@ -86,7 +103,7 @@ class Planner {
     const Vector plain_rows = qp.rows;
     qp.rows += (d.squaredNorm() * request_.model_error)
                    .cwiseMin(sqp::kWidestCaution * MaxNorm(d) * shortfall_.scales);
-    QpSolution solution = SolveQuadraticProgram(qp, request_.interruption);
+    QpSolution solution = solver_.Solve(qp);
     solution.arrived &= shortfall_.Size(LeftAfter(qp, solution.step)) <=
                         sqp::kLeftOfViolation * MissedBy(qp) + sqp::kLeftOfRadius * radius_;
     qp.rows = plain_rows;
@@ -114,7 +131,8 @@ class Planner {
     const double reach = sqp::kWidestOverViolation * MissedBy(qp);
     if (reach == 0) return Vector::Zero(variables_);
     qp.gradient.setZero();
-    qp.gap = 0;
+    qp.guess.setZero();
+    qp.gap = qp.tolerance = 0;
     qp.softness = shortfall_.scales.cwiseAbs2();
     qp.hessian = left.size() == 0 ? Hessian{.diagonal = Vector::Zero(variables_)}
                                   : model_.HessianAt({0, left.cwiseQuotient(qp.softness)}, d);
@@ -123,12 +141,13 @@ class Planner {
     const Vector nearest = Vector::Zero(variables_).cwiseMax(qp.lower).cwiseMin(qp.upper);
     qp.lower = qp.lower.array().max(nearest.array() - reach);
     qp.upper = qp.upper.array().min(nearest.array() + reach);
-    return SolveQuadraticProgram(qp, request_.interruption).step;
+    return solver_.Solve(qp).step;
   }
 
   const StepRequest& request_;
   const Approximation& model_;
   const Shortfall& shortfall_;
+  QpSolver& solver_;
   const Index variables_;
   const double radius_;
 };
@@ -143,8 +162,9 @@ Penalty PenaltyFor(const Plan& plan, const Approximation& model) {
 // Passes that end outside the model's own limits call for a smaller box.
 Plan PlanStep(StepRequest request) {
   const double before = request.shortfall.SizeAt(request.model.values().g);
+  QpSolver solver(request.interruption);
   for (int attempt = 1;; ++attempt) {
-    Plan plan = Planner(request).Run();
+    Plan plan = Planner(request, solver).Run();
     const double after = request.shortfall.SizeAt(request.model.ValuesAt(plan.step).g);
     const double length = MaxNorm(plan.step);
     if (after <= before + sqp::kMostNewViolation * plan.step.norm() ||
