@@ -34,6 +34,7 @@ zetaopt_library(zetaopt_core
     methods/model/quadratic_program.cc
     methods/model/secant_hessian.cc
     methods/model/sparse_ldl.cc
+    methods/model/slope_bias.cc
     methods/model/step_planner.cc
     methods/parts/domain.cc
     methods/parts/root_barrier.cc

@@ -27,6 +27,15 @@ inline Vector TermsOf(const Weighting& weighting, const Slopes& slopes) {
          slopes.jacobian.cwiseAbs().transpose() * weighting.rows.cwiseAbs();
 }
 
+// The 2-norm of each variable's slopes in the equalities, with each row in its own scale.
+inline Vector EqualityTerms(const Slopes& slopes, const Shortfall& shortfall) {
+  Vector squares = Vector::Zero(slopes.gradient.size());
+  for (Index i = shortfall.inequalities; i < slopes.jacobian.rows(); ++i) {
+    squares += (slopes.jacobian.row(i) / shortfall.scales[i]).cwiseAbs2();
+  }
+  return squares.cwiseSqrt();
+}
+
 inline Vector ChangeOfGradient(Weighting weighting, const Slopes& from, const Slopes& to) {
   for (Index i = 0; i < weighting.rows.size(); ++i) {
     // An empty row may be a screened one.

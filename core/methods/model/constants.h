@@ -13,8 +13,8 @@ namespace zetaopt::sqp {
 
 // A response of at most so many variables has a Hessian of its own. Learning one costs their cube.
 inline constexpr int kMostElementVariables = 100;
-// All such Hessians, with the secants that they are built from, take at most 40 MB.
-inline constexpr int kMostElementDoubles = 5'000'000;
+// All such Hessians, with the secants that they are built from, take at most 48 MB.
+inline constexpr int kMostElementDoubles = 6'000'000;
 // Such Hessians are made convex in groups of up to so many variables, which hold a few nodes of a
 // collocation. dymos's shuttle: 28, and 31 if no group grows.
 inline constexpr int kMostGroupVariables = 24;
@@ -174,6 +174,9 @@ inline constexpr double kShareOfNegative = 0.1;
 inline constexpr double kLeastCurvatureShare = 1e-10;
 // A variable this near a bound has the bound's multiplier: the subproblem ends just inside.
 inline constexpr double kOnBound = 1e-6;
+// An equality's multiplier counts for at least this share of the objective's slope among the terms
+// of a residual. A trajectory's free end has one term only, and that is the rounding of a zero.
+inline constexpr double kNegligibleMultiplier = 1e-6;
 
 // --- Learning curvature (secant_hessian.h, limited_curvature.cc)
 
@@ -201,6 +204,9 @@ inline constexpr int kLeastPairs = 3;
 inline constexpr int kMostPairsTimesVariables = 200'000;
 // Where pairs are dear, one that the others predict to within this share is left out.
 inline constexpr double kLeastNews = 0.1;
+// The ratios y_j / s_j of one pair are taken for the diagonal if they predict the pair before to
+// within this share.
+inline constexpr double kMostSeparableError = 0.1;
 // Powell's damping, with his threshold. A pair with a cosine above the second needs none.
 inline constexpr double kDampingThreshold = 0.2;
 inline constexpr double kClearCosine = 0.1;
@@ -208,6 +214,25 @@ inline constexpr double kClearCosine = 0.1;
 inline constexpr double kDeepestCubicCut = 0.9;
 // The first diagonal is at least this share of the last pair's curvature, to stay positive.
 inline constexpr double kLeastDiagonalShare = 1e-4;
+
+// --- Wrong derivatives (slope_bias.h). dymos's robot arm: 34, and over 120 without.
+
+// A shorter step says more of the values' rounding than of their slopes.
+inline constexpr double kShortestStepForBias = 1e-4;
+// A bias is suspected if the mismatch, per length of step, exceeds these shares of the gradient's
+// change and of the gradient together. A smooth response stays far below the first.
+inline constexpr double kMismatchOverChange = 0.5;
+inline constexpr double kMismatchOverSlope = 0.01;
+// The filter's noise, as shares of the same two. A cubic whose curvature changes by half along the
+// step has about the first.
+inline constexpr double kThirdOrderShare = 0.05;
+inline constexpr double kValueNoiseShare = 1e-3;
+// A wrong derivative changes with the design, by about this share of the gradient's change.
+inline constexpr double kBiasDrift = 0.1;
+// The bias is used while it leaves at most the first share of the squared mismatches unexplained.
+// Those fade by the second a step, so that about three steps count.
+inline constexpr double kMostUnexplained = 0.3;
+inline constexpr double kMismatchFade = 0.7;
 
 // --- Recovery
 

@@ -131,7 +131,16 @@ Vector LimitedCurvature::InitialDiagonal() const {
   const Vector rest = y - from_rows.cwiseProduct(s);
   // The geometric mean of the two usual estimates, s'y / s's and y'y / s'y.
   const double own = AreAligned(s, rest) ? rest.norm() / s.norm() : s.dot(rest) / s.squaredNorm();
-  return from_rows.array() + std::max(own, sqp::kLeastDiagonalShare * y.norm() / s.norm());
+  const double least = sqp::kLeastDiagonalShare * y.norm() / s.norm();
+  if (pairs_.size() > 1) {
+    // A sum of terms of one variable each, as many objectives are, has its curvatures in the ratios.
+    const Vector ratios = (s.array() != 0).select(rest.cwiseQuotient(s), own);
+    const Pair& older = pairs_[pairs_.size() - 2];
+    const Vector older_rest = older.change - from_rows.cwiseProduct(older.step);
+    const double error = (ratios.cwiseProduct(older.step) - older_rest).norm();
+    if (error < sqp::kMostSeparableError * older_rest.norm()) return from_rows + ratios.cwiseMax(least);
+  }
+  return from_rows.array() + std::max(own, least);
 }
 
 // BFGS for each pair in turn:  B += y y' / s'y - (Bs)(Bs)' / s'Bs.

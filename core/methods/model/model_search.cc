@@ -224,16 +224,11 @@ class ModelSearch final : public ScaledSearch {
   // A variable that an equality ties to others matters as much as they do, even while that row is
   // met or has no multiplier. By its own terms alone, its scale would grow without end. So for the
   // scales, each equality weighs as much as the heaviest row.
-  Vector EqualityTerms() const {
+  Vector TermsForScales() const {
     const Shortfall& shortfall = rows_.shortfall();
     const double dearest = MaxNorm(multipliers_.cwiseProduct(shortfall.scales));
     const double weight = plan_.restores ? Violation() : std::max(dearest, penalty_.common_price);
-    const SparseRows& jacobian = model_->slopes().jacobian;
-    Vector squares = Vector::Zero(jacobian.cols());
-    for (Index i = shortfall.inequalities; i < jacobian.rows(); ++i) {
-      squares += (jacobian.row(i) / shortfall.scales[i]).cwiseAbs2();
-    }
-    return weight * squares.cwiseSqrt();
+    return TermsOf(Minimized(), model_->slopes()) + weight * EqualityTerms(model_->slopes(), shortfall);
   }
 
   // `before` are the slopes at the design before. Returns whether the scales changed.
@@ -241,7 +236,7 @@ class ModelSearch final : public ScaledSearch {
     const Weighting weighting = Minimized();
     const Slopes& now = model_->slopes();
     scaling_.Learn(secant.step, ChangeOfGradient(weighting, before, now), Level());
-    const Vector terms = TermsOf(weighting, now) + EqualityTerms();
+    const Vector terms = TermsForScales();
     if (!scaling_.Review({kept_.x, GradientOf(weighting, now), terms, Level()})) {
       return false;
     }
@@ -272,7 +267,10 @@ class ModelSearch final : public ScaledSearch {
     const Weighting weighting = Minimized();
     const Slopes& slopes = model_->slopes();
     const Vector gradient = GradientOf(weighting, slopes);
-    const Vector terms = TermsOf(weighting, slopes);
+    Vector terms = TermsOf(weighting, slopes);
+    if (!plan_.restores) {
+      terms += sqp::kNegligibleMultiplier * slopes.gradient.norm() * EqualityTerms(slopes, rows_.shortfall());
+    }
     const Scaling::State state{kept_.x, gradient, terms, Level()};
     const double relative_residual =
         plan_.restores ? scaling_.ViolationResidual(state) : scaling_.RelativeResidual(state);

@@ -50,7 +50,7 @@ double ValueOf(const Responses& values, Index response) {
 Index PartitionedCurvature::ElementDoubles(Index variables) {
   // With the allocator's headers.
   constexpr Index kFixed = sizeof(Element) / sizeof(double) + 8;
-  return kFixed + variables + SecantHessian::MostDoubles(variables);
+  return kFixed + variables + SecantHessian::MostDoubles(variables) + SlopeBias::MostDoubles(variables);
 }
 
 Index PartitionedCurvature::MostDoubles(Index variables, Index rows) {
@@ -82,6 +82,7 @@ void PartitionedCurvature::Element::Include(const std::vector<int>& more) {
   } else {
     hessian.Widen(PlacesIn(all, variables), std::ssize(all));
   }
+  slope_bias = {};
   variables = std::move(all);
 }
 
@@ -113,8 +114,12 @@ void PartitionedCurvature::Learn(const KeptStep& kept) {
     const Vector after = GradientOn(kept.after, i, variables);
     // An empty row may be a screened one.
     if (i < rows_ && (before.isZero(0) || after.isZero(0))) continue;
-    elements_[i].hessian.Learn(EntriesOf(kept.step, variables), before, after,
-                               ValueOf(kept.rise, i));
+    const Vector step = EntriesOf(kept.step, variables);
+    double rise = ValueOf(kept.rise, i);
+    SlopeBias& slope_bias = elements_[i].slope_bias;
+    slope_bias.Learn(step, before, after, rise);
+    if (slope_bias.is_evident()) rise -= step.dot(slope_bias.bias());
+    elements_[i].hessian.Learn(step, before, after, rise);
   }
 }
 
@@ -132,25 +137,30 @@ void PartitionedCurvature::Unbend() {
 }
 
 void PartitionedCurvature::Rescale(const Vector& factors) {
-  for (Element& element : elements_) element.hessian.Rescale(EntriesOf(factors, element.variables));
+  for (Element& element : elements_) {
+    const Vector own = EntriesOf(factors, element.variables);
+    element.hessian.Rescale(own);
+    element.slope_bias.Rescale(own);
+  }
   Unbend();
 }
 
-Vector PartitionedCurvature::Times(const Element& element, const Vector& d) const {
+Vector PartitionedCurvature::AddedSlope(const Element& element, const Vector& d) const {
   Vector product = Vector::Zero(d.size());
   if (element.bend != 0) {
     const Vector s = EntriesOf(rejected_step_, element.variables);
     product = element.bend * s.dot(d) * s;
   }
   if (element.hessian.matrix().size() > 0) product += element.hessian.matrix() * d;
+  if (element.slope_bias.is_evident()) product += element.slope_bias.bias();
   return product;
 }
 
 void PartitionedCurvature::AddToValues(const Vector& d, Responses& values) const {
   for (Index i = 0; i < std::ssize(elements_); ++i) {
-    if (!elements_[i].is_curved()) continue;
+    if (elements_[i].is_as_given()) continue;
     const Vector own = EntriesOf(d, elements_[i].variables);
-    (i < rows_ ? values.g[i] : values.f) += own.dot(Times(elements_[i], own)) / 2;
+    (i < rows_ ? values.g[i] : values.f) += own.dot(AddedSlope(elements_[i], own / 2));
   }
 }
 
@@ -159,9 +169,9 @@ void PartitionedCurvature::AddToSlopes(const Vector& d, Slopes& slopes) const {
   SparseRows changes(rows_, variables_);
   for (Index i = 0; i <= rows_; ++i) {
     if (i < rows_) changes.startVec(i);
-    if (!elements_[i].is_curved()) continue;
+    if (elements_[i].is_as_given()) continue;
     const std::vector<int>& variables = elements_[i].variables;
-    const Vector change = Times(elements_[i], EntriesOf(d, variables));
+    const Vector change = AddedSlope(elements_[i], EntriesOf(d, variables));
     for (Index k = 0; k < change.size(); ++k) {
       if (i == rows_) {
         slopes.gradient[variables[k]] += change[k];
@@ -178,7 +188,7 @@ SparseRows PartitionedCurvature::ConvexHessian(const Weighting& weighting) const
   if (elements_.empty()) return {};
   ConvexSum sum(variables_);
   for (Index i = 0; i <= rows_; ++i) {
-    const auto& [variables, hessian, bend] = elements_[i];
+    const auto& [variables, hessian, slope_bias, bend] = elements_[i];
     const double weight = i < rows_ ? weighting.rows[i] : weighting.objective;
     if (weight == 0 || !elements_[i].is_curved()) continue;
     Matrix term = hessian.matrix();

@@ -9,6 +9,7 @@
 
 #include "core/methods/model/curvature.h"
 #include "core/methods/model/secant_hessian.h"
+#include "core/methods/model/slope_bias.h"
 
 namespace zetaopt {
 
@@ -31,7 +32,7 @@ class PartitionedCurvature {
   void Unbend();
   void Rescale(const Vector& factors);
 
-  // Each adds its terms of second order, for the step `d`.
+  // Each adds the terms of second order, and any bias of the slopes, for the step `d`.
   void AddToValues(const Vector& d, Responses& values) const;
   void AddToSlopes(const Vector& d, Slopes& slopes) const;
   // As Hessian::sparse.
@@ -46,17 +47,19 @@ class PartitionedCurvature {
     // Ascending.
     std::vector<int> variables;
     SecantHessian hessian;
+    SlopeBias slope_bias;
     double bend = 0;
 
     bool is_curved() const { return bend != 0 || hessian.matrix().size() > 0; }
+    bool is_as_given() const { return !is_curved() && !slope_bias.is_evident(); }
     void Include(const std::vector<int>& more);
-    void Transfer(Archive& archive) { archive(variables, hessian, bend); }
+    void Transfer(Archive& archive) { archive(variables, hessian, slope_bias, bend); }
   };
 
   // The most memory that an element of so many variables takes.
   static Index ElementDoubles(Index variables);
-  // The change of an element's gradient over a step `d` of its variables.
-  Vector Times(const Element& element, const Vector& d) const;
+  // What an element adds to the given gradient, after a step `d` of its variables.
+  Vector AddedSlope(const Element& element, const Vector& d) const;
 
   const Index variables_;
   const Index rows_;
