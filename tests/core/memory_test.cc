@@ -59,7 +59,7 @@ int64_t HeapInUse() {
 }
 
 template <typename Simulate>
-void ExpectWithinEstimate(const Problem& problem, const Simulate& simulate) {
+void ExpectWithinEstimate(const Problem& problem, const Simulate& simulate, int most_excess = 10) {
   Problem own = problem;
   const int64_t before = HeapInUse();
   Optimizer optimizer = Optimizer::Create(std::move(own)).value();
@@ -74,7 +74,7 @@ void ExpectWithinEstimate(const Problem& problem, const Simulate& simulate) {
                                  .derivative_form = problem.derivative_form,
                                  .has_shape = problem.shape.has_value()});
   EXPECT_LE(held, estimate);
-  EXPECT_GE(held, estimate / 10);
+  EXPECT_GE(held, estimate / most_excess);
 }
 
 TEST(Memory, TheEstimateCoversALargeProblem) {
@@ -104,6 +104,25 @@ TEST(Memory, TheEstimateCoversTheHessiansOfASmallProblem) {
       },
       {.start = std::vector<double>(kVariables, 0.1)});
   ExpectWithinEstimate(dense.problem, [&](const Request& asked) { return dense.Simulate(asked); });
+}
+
+TEST(Memory, TheEstimateCoversTheHessiansOfASparseProblem) {
+  constexpr int kVariables = 120;
+  constexpr int kWidth = 40;
+  const testing::TestProblem band = testing::FromFormulas(
+      [](const std::vector<testing::Complex>& x) {
+        std::vector<testing::Complex> responses(kVariables - kWidth + 1, -1.0);
+        for (int j = 0; j < kVariables; ++j) responses[0] += testing::Power(x[j] - 1.0, 4);
+        for (int i = 1; i < std::ssize(responses); ++i) {
+          for (int j = i; j < i + kWidth; ++j) responses[i] += testing::Power(x[j], 4) / 10.0;
+        }
+        return responses;
+      },
+      {.start = std::vector<double>(kVariables, 0.1)});
+  Problem problem = band.problem;
+  problem.options.max_evaluations = 5;
+  ExpectWithinEstimate(
+      problem, [&](const Request& asked) { return band.Simulate(asked); }, 30);
 }
 
 TEST(Memory, TheEstimateCoversAShape) {

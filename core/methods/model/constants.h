@@ -147,6 +147,11 @@ inline constexpr double kFirstPassTolerance = 0.1;
 inline constexpr double kPassTolerance = 1e-3;
 // After a pass that changes the gain by this share, the next would change it by about the square.
 inline constexpr double kSettledObjective = 0.03;
+// Passes creep if one's move is parallel to the last, and at least this share of it. A leap is then
+// at most some 30 moves long. dymos's cart-pole ends after 29, and after 69 without.
+inline constexpr double kLeastCreepCosine = 0.95;
+inline constexpr double kLeastCreepShare = 0.9;
+inline constexpr double kMostCreepShare = 0.97;
 // A curvature, as a share of gradient over radius, that settles the step in directions in which
 // nothing else does. The second does so for the least violation, whose curvature is about 1.
 inline constexpr double kTieBreak = 1e-6;

@@ -133,12 +133,14 @@ Vector LimitedCurvature::InitialDiagonal() const {
   const double own = AreAligned(s, rest) ? rest.norm() / s.norm() : s.dot(rest) / s.squaredNorm();
   const double least = sqp::kLeastDiagonalShare * y.norm() / s.norm();
   if (pairs_.size() > 1) {
-    // A sum of terms of one variable each, as many objectives are, has its curvatures in the ratios.
+    // A sum of terms of one variable each, as many objectives are, has its curvatures in the
+    // ratios.
     const Vector ratios = (s.array() != 0).select(rest.cwiseQuotient(s), own);
     const Pair& older = pairs_[pairs_.size() - 2];
     const Vector older_rest = older.change - from_rows.cwiseProduct(older.step);
     const double error = (ratios.cwiseProduct(older.step) - older_rest).norm();
-    if (error < sqp::kMostSeparableError * older_rest.norm()) return from_rows + ratios.cwiseMax(least);
+    if (error < sqp::kMostSeparableError * older_rest.norm())
+      return from_rows + ratios.cwiseMax(least);
   }
   return from_rows.array() + std::max(own, least);
 }

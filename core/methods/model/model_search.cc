@@ -228,7 +228,8 @@ class ModelSearch final : public ScaledSearch {
     const Shortfall& shortfall = rows_.shortfall();
     const double dearest = MaxNorm(multipliers_.cwiseProduct(shortfall.scales));
     const double weight = plan_.restores ? Violation() : std::max(dearest, penalty_.common_price);
-    return TermsOf(Minimized(), model_->slopes()) + weight * EqualityTerms(model_->slopes(), shortfall);
+    return TermsOf(Minimized(), model_->slopes()) +
+           weight * EqualityTerms(model_->slopes(), shortfall);
   }
 
   // `before` are the slopes at the design before. Returns whether the scales changed.
@@ -269,7 +270,8 @@ class ModelSearch final : public ScaledSearch {
     const Vector gradient = GradientOf(weighting, slopes);
     Vector terms = TermsOf(weighting, slopes);
     if (!plan_.restores) {
-      terms += sqp::kNegligibleMultiplier * slopes.gradient.norm() * EqualityTerms(slopes, rows_.shortfall());
+      terms += sqp::kNegligibleMultiplier * slopes.gradient.norm() *
+               EqualityTerms(slopes, rows_.shortfall());
     }
     const Scaling::State state{kept_.x, gradient, terms, Level()};
     const double relative_residual =

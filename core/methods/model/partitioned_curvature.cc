@@ -50,7 +50,8 @@ double ValueOf(const Responses& values, Index response) {
 Index PartitionedCurvature::ElementDoubles(Index variables) {
   // With the allocator's headers.
   constexpr Index kFixed = sizeof(Element) / sizeof(double) + 8;
-  return kFixed + variables + SecantHessian::MostDoubles(variables) + SlopeBias::MostDoubles(variables);
+  return kFixed + variables + SecantHessian::MostDoubles(variables) +
+         SlopeBias::MostDoubles(variables);
 }
 
 Index PartitionedCurvature::MostDoubles(Index variables, Index rows) {

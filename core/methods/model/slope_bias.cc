@@ -20,7 +20,9 @@ void SlopeBias::Learn(const Vector& step, const Vector& before, const Vector& af
   const double mismatch = rise - step.dot(before + after) / 2;
   const double change = (after - before).norm();
   if (bias_.size() == 0) {
-    if (std::abs(mismatch) <= length * (sqp::kMismatchOverChange * change + sqp::kMismatchOverSlope * slope)) return;
+    if (std::abs(mismatch) <=
+        length * (sqp::kMismatchOverChange * change + sqp::kMismatchOverSlope * slope))
+      return;
     bias_.setZero(step.size());
     covariance_ = Vector::Constant(step.size(), slope * slope).asDiagonal();
   }

@@ -20,10 +20,14 @@ class Planner {
   Plan Run() const {
     const Plan first = Improve({Vector::Zero(variables_), request_.multipliers});
     Plan last = first;
+    Vector move;
     for (int count = 1; count < model_.passes() && !last.step.isZero(0); ++count) {
       const Vector before = last.step;
       last = Improve(last);
       if (IsSettled(before, last.step)) break;
+      const Vector earlier = std::exchange(move, last.step - before);
+      // Two more passes bring a leap back to the limits.
+      if (count + 2 < model_.passes() && Leap(earlier, move, last)) move.resize(0);
     }
     // The passes search no line, and on a model that is not convex they need not settle. The first
     // is sure to descend once the box is small enough.
@@ -41,6 +45,20 @@ class Planner {
     allowed.head(shortfall_.inequalities) = shortfall_.margins.head(shortfall_.inequalities);
     return (shortfall_.Of(at.g).array().abs() <= allowed.array()).all() &&
            std::abs(at.f - model_.ValuesAt(before).f) <= sqp::kSettledObjective * std::abs(at.f);
+  }
+
+  // Where the convex Hessian overstates the model's curvature, the passes creep along a line, each
+  // move a share q of the one before. Then this adds the rest of their series,  move q / (1 - q).
+  bool Leap(const Vector& earlier, const Vector& move, Plan& pass) const {
+    if (pass.restores || earlier.size() == 0) return false;
+    const double share = std::min(move.norm() / earlier.norm(), sqp::kMostCreepShare);
+    if (share < sqp::kLeastCreepShare ||
+        move.dot(earlier) < sqp::kLeastCreepCosine * move.norm() * earlier.norm()) {
+      return false;
+    }
+    pass.step += share / (1 - share) * move;
+    pass.step = pass.step.cwiseMax(request_.box.lower).cwiseMin(request_.box.upper);
+    return true;
   }
 
   // What the model says that a plan gains.
