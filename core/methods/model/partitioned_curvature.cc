@@ -103,7 +103,10 @@ void PartitionedCurvature::NotePattern(const Slopes& slopes) {
 }
 
 void PartitionedCurvature::Forget() {
-  for (Element& element : elements_) element.hessian = {};
+  for (Element& element : elements_) {
+    element.hessian = {};
+    element.slope_bias = {};
+  }
   Unbend();
 }
 

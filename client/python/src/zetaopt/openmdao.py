@@ -9,6 +9,7 @@ import numpy as np
 from openmdao.api import AnalysisError
 from openmdao.core.driver import Driver, RecordingDebugging
 from openmdao.utils.units import unit_conversion
+from scipy import sparse
 
 from zetaopt._arrays import Floats
 from zetaopt._errors import InvalidInput, SimulationFailed
@@ -140,7 +141,7 @@ class ZetaoptDriver(Driver):  # type: ignore[misc]
             objective,
             constraints,
             gradient=lambda: totals()[next(iter(self._objs))],
-            jacobian=lambda: np.vstack([totals()[name] for name in self._cons]),
+            jacobian=lambda: _compact(np.vstack([totals()[name] for name in self._cons])),
         )
 
     def _totals(self) -> dict[str, Floats]:
@@ -211,6 +212,12 @@ def _analysis() -> Iterator[None]:
         yield
     except AnalysisError as error:
         raise SimulationFailed(str(error)) from error
+
+
+def _compact(jacobian: Floats) -> Any:
+    """A trajectory's Jacobian is nearly all zeros, which need not be sent and stored."""
+    is_mostly_zero = 2 * np.count_nonzero(jacobian) < jacobian.size
+    return sparse.csr_matrix(jacobian) if is_mostly_zero else jacobian
 
 
 def _flat(meta: Mapping[str, Any], key: str, default: Any) -> Any:
