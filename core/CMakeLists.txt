@@ -39,6 +39,11 @@ zetaopt_library(zetaopt_core
     methods/parts/domain.cc
     methods/parts/root_barrier.cc
     methods/parts/scaling.cc
+    methods/secant/jacobian_estimate.cc
+    methods/secant/joint_filter.cc
+    methods/secant/row_filter.cc
+    methods/secant/secant_search.cc
+    methods/secant/weight_choice.cc
     methods/verdict_check.cc
     run/optimizer.cc
     run/report.cc

@@ -5,6 +5,7 @@
 #include "core/methods/fixed_search.h"
 #include "core/methods/model/model_search.h"
 #include "core/methods/momentum_search.h"
+#include "core/methods/secant/secant_search.h"
 #include "core/methods/verdict_check.h"
 
 namespace zetaopt {
@@ -20,6 +21,7 @@ bool IsModelled(Index variables, Index rows, DerivativeForm form) {
 absl::StatusOr<std::unique_ptr<Search>> MakeSearch(const StandardProblem& problem) {
   switch (problem.options.method) {
     case Method::kAdaptive:
+      if (IsEstimated(problem)) return MakeSecantSearch(problem);
       return WithVerdictCheck(IsModelled(problem.variables(), problem.rows(), problem.form)
                                   ? MakeModelSearch
                                   : MakeBarrierSearch,

@@ -165,6 +165,8 @@ class VerdictCheck final : public Search {
       } else if (phase_ == Phase::kSearchingFromOtherSide) {
         LimitProbing();
       }
+    } else if (stop && stop->hands_over) {
+      stop_ = stop;
     } else if (stop && stop->status == RunStatus::kConverged && HasGainedNothing()) {
       ProbeStart();
     } else if (stop && stop->status == RunStatus::kInfeasible && IsWorseThanStart()) {

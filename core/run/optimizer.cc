@@ -8,6 +8,7 @@
 #include "core/base/status.h"
 #include "core/methods/make_search.h"
 #include "core/methods/model/model_search.h"
+#include "core/methods/secant/estimate_size.h"
 #include "core/run/run.h"
 #include "core/run/validation.h"
 #include "core/shape/shape_search.h"
@@ -129,7 +130,14 @@ int64_t Optimizer::EstimateMemory(const ProblemSize& size) {
     if (sets > 1) {
       doubles += sets * (kCopiesOfProduct * size.variables + kCopiesOfWeights * size.constraints);
     }
-    if (size.constraints == sets) form = DerivativeForm::kJacobian;
+    if (size.constraints == sets) {
+      form = DerivativeForm::kJacobian;
+    } else if (size.variables > 0 &&
+               EstimateSize{size.variables, size.constraints, sets}.IsWorthEstimating()) {
+      // A constraint takes up to two rows.
+      doubles += EstimateSize{size.variables, 2 * size.constraints, sets}.MostDoubles() +
+                 MostHessianDoubles(size.variables, size.constraints);
+    }
   }
   if (IsModelled(size.variables, size.constraints, form)) {
     doubles += MostHessianDoubles(size.variables, size.constraints);

@@ -32,6 +32,7 @@ Optimizer::Run::Run(Problem problem) : problem_(std::move(problem)), form_(probl
 absl::Status Optimizer::Run::StartSearch(const std::vector<double>& start) {
   StandardProblem standard = form_.ProblemFrom(start);
   standard.interruption = &interruption_;
+  standard.is_handed_over = is_handed_over_;
   absl::StatusOr<std::unique_ptr<Search>> search =
       problem_.shape ? MakeShapeSearch(standard, *problem_.shape, View(problem_.variables.start))
                      : MakeSearch(standard);
@@ -116,6 +117,21 @@ void Optimizer::Run::ResumeFromLatest(std::vector<double> design) {
   }
 }
 
+void Optimizer::Run::HandOver() {
+  is_handed_over_ = true;
+  // The new search has as many restarts as a first one.
+  restarts_ = -1;
+  const std::string reason = search_->stop()->message;
+  // The latest design has values, or the search would not have handed over.
+  if (result_.best->record.outcome == Outcome::kFailed) {
+    ResumeFromLatest(request_.design);
+  } else {
+    ResumeFromBest();
+  }
+  remark_ =
+      absl::StrCat("restart on the barrier from evaluation ", search_origin_, ", since ", reason);
+}
+
 EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
   CountFailuresInARow(answer);
   if (request_.kind == RequestKind::kValues) {
@@ -144,6 +160,8 @@ EvaluationRecord Optimizer::Run::Tell(const Answer& answer) {
   } else if (!search_ && !stop_) {
     remark_ = "restart from the best design, since the optimizer's saved state cannot be used";
     ResumeFromBest();
+  } else if (!stop_ && search_->stop() && search_->stop()->hands_over) {
+    HandOver();
   } else if (!stop_ && search_->stop() && BestBeatsLastKept()) {
     remark_ = absl::StrCat("restart from evaluation ", result_.best->record.number,
                            ", which is better than where the search ended");

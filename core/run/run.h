@@ -54,6 +54,8 @@ class Optimizer::Run {
   void ResumeFromBest();
   // The same for the design whose values are in `latest_`.
   void ResumeFromLatest(std::vector<double> design);
+  // See Stop::hands_over.
+  void HandOver();
 
   // Before an answer is taken. The first failure in a row notes where the run stood.
   void CountFailuresInARow(const Answer& answer);
@@ -94,6 +96,7 @@ class Optimizer::Run {
   // The evaluation that the search started from, and how often it has been restarted.
   int64_t search_origin_ = 1;
   int restarts_ = 0;
+  bool is_handed_over_ = false;
   // For the history line of the next design.
   std::string remark_;
   FailuresInARow failures_;

@@ -1,6 +1,8 @@
 // Evaluation counts are deterministic, so the figures of docs/benchmarks.md are guarded here.
 
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "tests/core/expectations.h"
 #include "tests/core/problems/cec2006.h"
@@ -14,12 +16,25 @@ double RelativeError(const Trace& trace, double optimum) {
   return std::abs(*trace.result.best->record.objective / optimum - 1);
 }
 
-void ExpectCecFigures(DerivativeForm form, double most_evaluations, int least_converged) {
+// Puts a problem into the form that is measured.
+using Form = TestProblem (*)(const TestProblem& test);
+
+TestProblem WithJacobian(const TestProblem& test) { return test; }
+
+template <int kSolves>
+TestProblem WithSolves(const TestProblem& given) {
+  TestProblem test = given;
+  test.problem.derivative_form = DerivativeForm::kAdjoint;
+  test.problem.options.adjoint_solves = kSolves;
+  return test;
+}
+
+void ExpectCecFigures(Form form, int least_solved, double most_evaluations, int least_converged) {
   int solved = 0;
   int converged = 0;
   double log_sum = 0;
-  for (const TestProblem& run : CecRuns(form)) {
-    const Trace trace = RunToEnd(run);
+  for (const TestProblem& run : CecRuns(DerivativeForm::kJacobian)) {
+    const Trace trace = RunToEnd(form(run));
     if (const auto at = trace.SolvedAt(run.optimum)) {
       ++solved;
       log_sum += std::log(*at);
@@ -27,13 +42,34 @@ void ExpectCecFigures(DerivativeForm form, double most_evaluations, int least_co
     if (trace.result.status == RunStatus::kConverged && RelativeError(trace, run.optimum) <= 1e-6)
       ++converged;
   }
-  EXPECT_EQ(solved, 50);
+  EXPECT_GE(solved, least_solved);
   EXPECT_LE(std::exp(log_sum / solved), most_evaluations);
   EXPECT_GE(converged, least_converged);
 }
 
-TEST(EvaluationCounts, CecInJacobianForm) { ExpectCecFigures(DerivativeForm::kJacobian, 7.8, 50); }
-TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(DerivativeForm::kAdjoint, 70, 48); }
+TEST(EvaluationCounts, CecInJacobianForm) { ExpectCecFigures(WithJacobian, 50, 7.8, 50); }
+TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(WithSolves<1>, 49, 24, 46); }
+TEST(EvaluationCounts, CecWithFourAdjointSolves) { ExpectCecFigures(WithSolves<4>, 49, 12, 48); }
+TEST(EvaluationCounts, CecOnTheBarrier) { ExpectCecFigures(OnTheBarrier, 50, 70, 48); }
+
+// The mean share of the way from the start's objective to the optimum that is left.
+TEST(EvaluationCounts, CecInAdjointFormHasAGoodFeasibleDesignAtAnyBudget) {
+  const std::vector<TestProblem> runs = CecRuns(DerivativeForm::kAdjoint);
+  // The barrier leaves 0.48, 0.23 and 0.05.
+  const std::vector<std::pair<int, double>> budgets = {{10, 0.35}, {20, 0.15}, {40, 0.05}};
+  Numbers left(budgets.size());
+  for (TestProblem run : runs) {
+    run.problem.options.max_evaluations = budgets.back().first;
+    const Trace trace = RunToEnd(run);
+    for (size_t k = 0; k < budgets.size(); ++k) {
+      left[k] +=
+          (trace.BestAfter(budgets[k].first) - run.optimum) / (trace.BestAfter(1) - run.optimum);
+    }
+  }
+  for (size_t k = 0; k < budgets.size(); ++k) {
+    EXPECT_LE(left[k] / runs.size(), budgets[k].second) << budgets[k].first;
+  }
+}
 
 TEST(EvaluationCounts, CecWithSixDigitsStopsByItself) {
   for (const DerivativeForm form : {DerivativeForm::kJacobian, DerivativeForm::kAdjoint}) {
@@ -46,26 +82,27 @@ TEST(EvaluationCounts, CecWithSixDigitsStopsByItself) {
 }
 
 // The first seeds of those that bench/evaluations reports on.
-void ExpectFamilyFigures(DerivativeForm form, int least_solved) {
+void ExpectFamilyFigures(Form form, int least_solved) {
   constexpr int kFirstSeed = 30'000;
   int solved = 0;
   int proven_infeasible = 0;
-  const auto is_solved = [](const FamilyMember& member) {
-    const Grade grade = GradeResult(member, RunToEnd(member.test).result);
+  const auto is_solved = [form](const FamilyMember& member) {
+    const Grade grade = GradeResult(member, RunToEnd(form(member.test)).result);
     EXPECT_FALSE(grade.is_false) << member.test.name;
     return grade.is_solved;
   };
-  for (int k = 0; k < 200; ++k) solved += is_solved(MakeFamilyMember(kFirstSeed + k, form));
+  for (int k = 0; k < 200; ++k)
+    solved += is_solved(MakeFamilyMember(kFirstSeed + k, DerivativeForm::kJacobian));
   for (int k = 0; k < 40; ++k)
-    proven_infeasible += is_solved(MakeInfeasibleMember(kFirstSeed + k, form));
+    proven_infeasible += is_solved(MakeInfeasibleMember(kFirstSeed + k, DerivativeForm::kJacobian));
   EXPECT_GE(solved, least_solved);
   EXPECT_GE(proven_infeasible, 34);
 }
 
-TEST(EvaluationCounts, FamilyInJacobianForm) {
-  ExpectFamilyFigures(DerivativeForm::kJacobian, 196);
-}
-TEST(EvaluationCounts, FamilyInAdjointForm) { ExpectFamilyFigures(DerivativeForm::kAdjoint, 190); }
+TEST(EvaluationCounts, FamilyInJacobianForm) { ExpectFamilyFigures(WithJacobian, 196); }
+TEST(EvaluationCounts, FamilyInAdjointForm) { ExpectFamilyFigures(WithSolves<1>, 196); }
+TEST(EvaluationCounts, FamilyWithFourAdjointSolves) { ExpectFamilyFigures(WithSolves<4>, 196); }
+TEST(EvaluationCounts, FamilyOnTheBarrier) { ExpectFamilyFigures(OnTheBarrier, 190); }
 
 Trace RunFor(TestProblem test, int64_t evaluations, Method method = Method::kAdaptive) {
   test.problem.options = {.method = method, .max_evaluations = evaluations};

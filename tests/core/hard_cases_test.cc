@@ -155,7 +155,8 @@ TEST_P(HardCase, WrongGradient) {
   EXPECT_EQ(result.status, RunStatus::kStalled);
   EXPECT_THAT(result.message, HasSubstr("gradient check"));
   EXPECT_EQ(result.best->x, Numbers{0});
-  EXPECT_LE(result.evaluations, 30);
+  // After the estimate, the barrier tries too.
+  EXPECT_LE(result.evaluations, GetParam() == Way::kAdjointEstimate ? 60 : 30);
 }
 
 TestProblem FailingAbove(TestProblem test, double edge) {

@@ -40,8 +40,7 @@ TestProblem RandomConvex(unsigned seed, int n, int m, DerivativeForm form) {
   return test;
 }
 
-void ExpectKktConditions(const TestProblem& test) {
-  const Trace trace = RunToEnd(test);
+void ExpectKktConditions(const TestProblem& test, const Trace& trace) {
   ASSERT_EQ(trace.result.status, RunStatus::kConverged) << trace.result.message;
   for (const Numbers& design : trace.designs) {
     ASSERT_TRUE(std::ranges::all_of(design, [](double x) { return std::abs(x) <= 1; }));
@@ -62,12 +61,32 @@ void ExpectKktConditions(const TestProblem& test) {
   }
 }
 
+void ExpectKktConditions(const TestProblem& test) { ExpectKktConditions(test, RunToEnd(test)); }
+
 TEST(Properties, ConvergedDesignsMeetTheKktConditions) {
   for (const DerivativeForm form : {DerivativeForm::kJacobian, DerivativeForm::kAdjoint}) {
     for (int seed = 0; seed < 30; ++seed) {
       SCOPED_TRACE(seed);
       ExpectKktConditions(RandomConvex(seed, 2 + seed % 9, seed % 7, form));
     }
+  }
+}
+
+TEST(Properties, SoDoThoseOfSeveralAdjointSolves) {
+  for (int seed = 0; seed < 12; ++seed) {
+    SCOPED_TRACE(seed);
+    TestProblem test = RandomConvex(seed, 4 + 4 * seed, 5 + seed, DerivativeForm::kAdjoint);
+    test.problem.options.adjoint_solves = 2 + seed % 3;
+    ExpectKktConditions(test);
+  }
+}
+
+TEST(Properties, SoDoThoseOfTheBarrier) {
+  for (int seed = 0; seed < 30; ++seed) {
+    SCOPED_TRACE(seed);
+    const TestProblem test =
+        RandomConvex(seed, 2 + seed % 9, seed % 7, DerivativeForm::kAdjoint);
+    ExpectKktConditions(test, RunToEnd(OnTheBarrier(test)));
   }
 }
 
@@ -83,6 +102,10 @@ std::vector<TestProblem> EverySearch() {
   tests.push_back(tests[1]);
   tests.back().problem.constraints.lower = {0, -kNone, -kNone, -kNone};
   tests.back().problem.constraints.upper.assign(4, 0);
+  tests.push_back(OnTheBarrier(tests.back()));
+  tests.push_back(OnTheBarrier(tests[1]));
+  tests.push_back(tests[1]);
+  tests.back().problem.options.adjoint_solves = 2;
   tests.push_back(tests[1]);
   tests.back().problem.options.method = Method::kMomentum;
   tests.push_back(tests[0]);

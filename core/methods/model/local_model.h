@@ -61,6 +61,8 @@ class LocalModel : public Approximation {
   const Responses& values() const final { return values_; }
   const Slopes& slopes() const final { return slopes_; }
 
+  // Replaces an estimate of the Jacobian by a better one.
+  void Revise(SparseRows jacobian) { slopes_.jacobian.swap(jacobian); }
   // Bends the model through the values of a rejected trial, until it next moves.
   virtual void Interpolate(const Vector& step, const Responses& values) = 0;
   // Keeps what it has learnt through a change of each scale by its factor.

@@ -10,6 +10,7 @@
 #include "core/methods/model/row_measure.h"
 #include "core/methods/model/step_planner.h"
 #include "core/methods/parts/patience.h"
+#include "core/methods/secant/jacobian_estimate.h"
 
 namespace zetaopt {
 namespace {
@@ -27,18 +28,26 @@ class ModelSearch final : public ScaledSearch {
         model_error_(Vector::Zero(problem.rows())) {
     multipliers_.setZero(problem.rows());
     weights_.setOnes(problem.rows());
+    if (problem.form == DerivativeForm::kAdjoint && problem.rows() > 1) {
+      estimate_.emplace(EstimateSize{problem.variables(), problem.rows(), problem.most_weight_sets},
+                        problem.inequalities);
+    }
   }
 
+  WeightSets weights() const override {
+    if (estimate_) return estimate_->weights();
+    return weights_;
+  }
   const Vector& gradient() const override { return model_->slopes().gradient; }
   const Vector& row_scales() const override { return rows_.scales(); }
 
   Verdict TakeValues(double objective, const VectorView& rows) override {
     RecordTrial(objective, rows);
-    if (!has_kept_) return MakeVerdict(rows_.IsFeasible(trial_.g));
+    if (!has_kept_) return Keep(rows_.IsFeasible(trial_.g));
     const Vector step = domain_.StepBetween(kept_.x, trial_.x);
     rows_.GuessUnknownScales(kept_.g, trial_.g, step);
     const bool feasible = rows_.IsFeasible(trial_.g);
-    if (is_probe_) return MakeVerdict(feasible);
+    if (is_probe_) return Keep(feasible);
 
     patience_.CountTrial();
     const Responses predicted = models_.chosen().ValuesAt(step);
@@ -55,7 +64,7 @@ class ModelSearch final : public ScaledSearch {
       }
       may_give_back_ = ratio > 0;
       NoteGain(gained / PenaltyScale());
-      return MakeVerdict(feasible);
+      return Keep(feasible);
     }
     Verdict verdict =
         MakeVerdict(feasible, feasible ? "it is no better" : "it violates a constraint");
@@ -73,9 +82,11 @@ class ModelSearch final : public ScaledSearch {
   }
 
   Progress TakeDerivatives(const Gradients& gradients) override {
+    SparseRows jacobian = estimate_ ? EstimateJacobian(gradients)
+                                    : JacobianOf(gradients) * domain_.scale().asDiagonal();
     const Slopes before = model_->slopes();
     const bool was_restoring = plan_.restores;
-    Secant secant = MoveModel(gradients);
+    Secant secant = MoveModel(gradients.objective, jacobian);
     if (is_at_start() && scaling_.Begin(kept_.x, Steepness(*model_, domain_.Scaled(kept_.x)))) {
       AdoptScales(secant);
     }
@@ -109,6 +120,7 @@ class ModelSearch final : public ScaledSearch {
     ScaledSearch::Transfer(archive);
     archive(models_, centring_, region_, rows_, patience_, model_error_, goal_, plan_, penalty_,
             previous_, may_give_back_, dropped_at_, restorations_, lengthenings_);
+    if (estimate_ && archive.has_curvature()) archive(*estimate_, awaits_product_, confirmations_);
   }
 
  private:
@@ -169,6 +181,8 @@ class ModelSearch final : public ScaledSearch {
   }
 
   void Reject(const Vector& step, double ratio) {
+    // A loss that a wrong slope explains is no reason to cut the step so deeply.
+    if (estimate_ && ReviseEstimate(step, ratio)) ratio = std::max(ratio, -1.0);
     region_.AfterRejected(ratio, MaxNorm(step));
     if (TrustRegion::IsWild(ratio)) {
       NoteWildTrial();
@@ -187,9 +201,9 @@ class ModelSearch final : public ScaledSearch {
     return Matrix(gradients.products[0].transpose()).sparseView(0, 0);
   }
 
-  Secant MoveModel(const Gradients& gradients) {
-    Slopes slopes{gradients.objective.cwiseProduct(domain_.scale()),
-                  JacobianOf(gradients) * domain_.scale().asDiagonal()};
+  Secant MoveModel(const VectorView& objective, SparseRows& jacobian) {
+    Slopes slopes{objective.cwiseProduct(domain_.scale())};
+    slopes.jacobian.swap(jacobian);
     Secant secant;
     if (has_kept_) secant = {domain_.StepBetween(kept_.x, trial_.x), slopes.gradient - gradient()};
     if (has_kept_) models_.Learn(secant.step, {trial_.f, trial_.g}, slopes);
@@ -209,6 +223,7 @@ class ModelSearch final : public ScaledSearch {
 
   void UpdateRows() {
     rows_.UpdateScales(*model_, plan_.restores);
+    if (estimate_) rows_.CapTolerances(estimate_->CredibleSizes());
     rows_.UpdateMargins(multipliers_, tolerance_, measure_.objective_scale());
   }
 
@@ -236,7 +251,9 @@ class ModelSearch final : public ScaledSearch {
   bool LearnScales(const Slopes& before, Secant& secant) {
     const Weighting weighting = Minimized();
     const Slopes& now = model_->slopes();
-    scaling_.Learn(secant.step, ChangeOfGradient(weighting, before, now), Level());
+    // The optimality measure rests on this curvature, so an estimate must not pass for it.
+    const Vector change = estimate_ ? weighting.objective * secant.change + estimate_->ProvenChange(weighting.rows, now.jacobian) : ChangeOfGradient(weighting, before, now);
+    scaling_.Learn(secant.step, change, Level());
     const Vector terms = TermsForScales();
     if (!scaling_.Review({kept_.x, GradientOf(weighting, now), terms, Level()})) {
       return false;
@@ -252,6 +269,7 @@ class ModelSearch final : public ScaledSearch {
     const auto steepness = [&] { return gradient().lpNorm<1>() + secant.change.lpNorm<1>(); };
     const double steepness_before = steepness();
     model_->Rescale(factors);
+    if (estimate_) estimate_->Rescale(factors, model_->slopes().jacobian);
     if (!is_at_start()) {
       const double length = MaxNorm(secant.step);
       secant = {secant.step.cwiseQuotient(factors), secant.change.cwiseProduct(factors)};
@@ -283,6 +301,7 @@ class ModelSearch final : public ScaledSearch {
     } else {
       progress = AssessDesign(*model_, domain_, kept_.x, plan_, evidence_);
       evidence_.relative_residual = relative_residual;
+      if (estimate_) KeepToExactEvidence();
       if (measure_.Of(evidence_) <= tolerance_) rows_.NoteOptimal(kept_.g);
       Measure(rows_.IsFeasible(kept_.g) && !is_rescaled);
       progress.optimality = optimality_;
@@ -290,6 +309,82 @@ class ModelSearch final : public ScaledSearch {
     }
     progress.feasible = rows_.IsFeasible(kept_.g);
     return progress;
+  }
+
+  // --- The adjoint form, in which the Jacobian is an estimate
+
+  // Keeps the trial, and chooses the weights of its adjoint solves.
+  Verdict Keep(bool feasible) {
+    if (estimate_ && !has_kept_) {
+      estimate_->ChooseFirstWeights(trial_.g);
+    } else if (estimate_) {
+      const Shortfall& shortfall = rows_.shortfall();
+      const Vector of_violation =
+          shortfall.Of(trial_.g).cwiseQuotient(shortfall.scales.cwiseAbs2());
+      estimate_->ChooseWeights(plan_.restores && !feasible ? of_violation : multipliers_,
+                               domain_.StepBetween(kept_.x, trial_.x), kept_.g, trial_.g);
+    }
+    return MakeVerdict(feasible);
+  }
+
+  JacobianEstimate::Trial PredictTrial() const {
+    const Vector step = domain_.StepBetween(kept_.x, trial_.x);
+    const Approximation& model = models_.chosen();
+    return {step,
+            {kept_.g, model.slopes().jacobian},
+            {model.ValuesAt(step).g, model.SlopesAt(step).jacobian},
+            trial_.g};
+  }
+
+  // At the trial. The kept design's estimate is revised too.
+  SparseRows EstimateJacobian(const Gradients& gradients) {
+    if (!has_kept_) return estimate_->AtStart(trial_.g, gradients.products, domain_.scale());
+    const JacobianEstimate::Jacobians found =
+        estimate_->AfterKept(PredictTrial(), gradients.products, domain_.scale());
+    model_->Revise(found.before);
+    return found.after;
+  }
+
+  // From a rejected trial. False if that lies too far out, as the objective alone can show.
+  bool ReviseEstimate(const Vector& step, double ratio) {
+    const Responses predicted = models_.chosen().ValuesAt(step);
+    const double with_true_objective = GainAt({trial_.f - kept_.f, predicted.g});
+    if (!(ratio > -secant::kUselessLoss) ||
+        TrustRegion::IsWild(GainRatio(with_true_objective, GainAt(predicted)))) {
+      return false;
+    }
+    model_->Revise(estimate_->AfterRejected(PredictTrial(), multipliers_));
+    UpdateRows();
+    return true;
+  }
+
+  // A verdict must not rest on the estimate. So the evidence is taken anew, for the nearest
+  // multipliers whose product the adjoint solves have given.
+  void KeepToExactEvidence() {
+    const bool seems_optimal = IsEvidenceThin();
+    const Plan exact{plan_.step, estimate_->NearestExact(multipliers_)};
+    const Adjoints& adjoints = estimate_->adjoints();
+    AssessDesign(*model_, domain_, kept_.x, exact, evidence_);
+    evidence_.relative_residual = scaling_.RelativeResidual(
+        {kept_.x, gradient() + adjoints.Product(exact.multipliers),
+         gradient().cwiseAbs() + adjoints.Terms(exact.multipliers), Level()});
+    if (measure_.Of(evidence_) <= tolerance_) multipliers_ = exact.multipliers;
+    awaits_product_ = seems_optimal && !IsEvidenceThin();
+  }
+
+  // The weights were chosen before the newest multipliers were known. Another design, however near,
+  // gets the product for those.
+  bool Confirm() {
+    if (!awaits_product_ || plan_.restores || confirmations_ == secant::kMostConfirmations) {
+      return false;
+    }
+    ++confirmations_;
+    is_probe_ = true;
+    remark_ = "probe, for an adjoint solve with the newest multipliers";
+    if (MaxNorm(plan_.step) < secant::kConfirmationLength) {
+      plan_.step = domain_.Perturbation(kept_.x, secant::kConfirmationLength, confirmations_);
+    }
+    return Propose();
   }
 
   // --- Planning
@@ -345,13 +440,15 @@ class ModelSearch final : public ScaledSearch {
       stop_ = VerdictWhenStuck(is_feasible);
       return;
     }
-    if (LeavePowers()) return;
+    if (Confirm() || LeavePowers()) return;
     // Where the violation is stationary it may be at a saddle, as symmetric starts often are.
     const bool has_trial =
         plan_.restores ? ReweighRows() || Probe((probes() + 1) * sqp::kFirstRadius)
         : is_feasible  ? DropCurvature() || (IsWorthAProbe() && Probe(kProbeLength))
                        : DropCurvature() || MeetLimitsAlone();
-    if (!has_trial) stop_ = VerdictWhenStuck(is_feasible);
+    if (has_trial) return;
+    stop_ = VerdictWhenStuck(is_feasible);
+    stop_->hands_over = estimate_.has_value();
   }
 
   // The responses may not go as powers after all.
@@ -427,6 +524,11 @@ class ModelSearch final : public ScaledSearch {
   double dropped_at_ = kInfinity;
   int restorations_ = 0;
   int lengthenings_ = 0;
+  // Adjoint form with several rows.
+  std::optional<JacobianEstimate> estimate_;
+  // Whether the kept design is optimal by the estimate alone.
+  bool awaits_product_ = false;
+  int confirmations_ = 0;
 };
 
 }  // namespace

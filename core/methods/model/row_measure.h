@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/methods/model/penalty.h"
 #include "core/methods/parts/feasibility.h"
@@ -69,7 +70,11 @@ class RowMeasure {
     return has_widened;
   }
 
+  // For scales that rest on an estimate: no tolerance is that of a scale above these.
+  void CapTolerances(Vector most_scales) { most_scales_ = std::move(most_scales); }
+
   bool IsFeasible(const Vector& g) const {
+    if (most_scales_.size() > 0) return feasibility_.Holds(g, scales_.cwiseMin(most_scales_), false);
     return feasibility_.Holds(g, scales_, near_misses_ > sqp::kMostNearMisses);
   }
 
@@ -85,11 +90,13 @@ class RowMeasure {
     near_misses_ += feasibility_.Holds(g, scales_, true) ? 1 : 0;
   }
 
-  void Transfer(Archive& archive) { archive(scales_, least_margins_, shortfall_, near_misses_); }
+  void Transfer(Archive& archive) { archive(scales_, most_scales_, least_margins_, shortfall_, near_misses_); }
 
  private:
   const Feasibility feasibility_;
   Vector scales_;
+  // Or empty.
+  Vector most_scales_;
   // Those that the rounding of the values calls for.
   Vector least_margins_;
   Shortfall shortfall_;
