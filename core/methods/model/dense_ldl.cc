@@ -1,6 +1,7 @@
 #include "core/methods/model/dense_ldl.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/base/vector_clones.h"
 
@@ -24,8 +25,7 @@ ZETAOPT_VECTOR_CLONES void PackStrips(const double* a, Index row_stride, Index c
     for (Index k = 0; k < depth; ++k, strips += kStripRows) {
       const double* from = a + first * row_stride + k * column_stride;
       if (height == kStripRows && row_stride == 1) {
-#pragma omp simd
-        for (Index i = 0; i < kStripRows; ++i) strips[i] = from[i];
+        std::memcpy(strips, from, kStripRows * sizeof(double));
       } else {
         for (Index i = 0; i < kStripRows; ++i) strips[i] = i < height ? from[i * row_stride] : 0;
       }
@@ -63,8 +63,12 @@ ZETAOPT_VECTOR_CLONES void SubtractTiles(const double* strips, const double* wei
       const Index height = std::min(kStripRows, end - i);
       for (Index c = 0; c < std::min(kTileColumns, columns - j); ++c) {
         double* to = panel + (j + c) * stride + i;
+        if (height == kStripRows) {
 #pragma omp simd
-        for (Index r = 0; r < height; ++r) to[r] -= sums[c][r];
+          for (Index r = 0; r < kStripRows; ++r) to[r] -= sums[c][r];
+        } else {
+          for (Index r = 0; r < height; ++r) to[r] -= sums[c][r];
+        }
       }
     }
   }
@@ -135,13 +139,26 @@ void DenseLdl::Factorize(Panel panel, double* pivots) {
   Factorize(rest, pivots + half);
 }
 
-Vector DenseLdl::Solve(const Matrix& factor, const Vector& pivots, Vector right_side) {
-  Vector& x = right_side;
-  const Index size = x.size();
-  for (Index j = 0; j < size; ++j) x.tail(size - j - 1) -= x[j] * factor.col(j).tail(size - j - 1);
-  for (Index j = size - 1; j >= 0; --j) {
-    x[j] = x[j] / pivots[j] - factor.col(j).tail(size - j - 1).dot(x.tail(size - j - 1));
+void DenseLdl::SolveForward(const double* factor, Index rows, Index columns, double* x) {
+  for (Index j = 0; j < columns; ++j, factor += rows) {
+    const double known = x[j];
+#pragma omp simd
+    for (Index i = j + 1; i < rows; ++i) x[i] -= factor[i] * known;
   }
+}
+
+void DenseLdl::SolveBackward(const double* factor, Index rows, Index columns, double* x) {
+  for (Index j = columns - 1; j >= 0; --j) {
+    const Index below = rows - j - 1;
+    x[j] -= Eigen::Map<const Vector>(factor + j * rows + j + 1, below)
+                .dot(Eigen::Map<const Vector>(x + j + 1, below));
+  }
+}
+
+Vector DenseLdl::Solve(const Matrix& factor, const Vector& pivots, Vector right_side) {
+  SolveForward(factor.data(), factor.rows(), factor.cols(), right_side.data());
+  right_side.array() /= pivots.array();
+  SolveBackward(factor.data(), factor.rows(), factor.cols(), right_side.data());
   return right_side;
 }
 

@@ -33,6 +33,9 @@ class DenseLdl {
   void SubtractProducts(const StridedView& a, const double* weights, Panel panel);
   // Overwrites a panel with L, and puts D in `pivots`, where panel = L D L'. It does not pivot.
   void Factorize(Panel panel, double* pivots);
+  // x = L^-1 x and x = L'^-1 x, where L is the identity but for its leading columns, `factor`.
+  static void SolveForward(const double* factor, Index rows, Index columns, double* x);
+  static void SolveBackward(const double* factor, Index rows, Index columns, double* x);
   // With the results of Factorize() for a square panel.
   static Vector Solve(const Matrix& factor, const Vector& pivots, Vector right_side);
 

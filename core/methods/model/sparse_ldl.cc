@@ -29,14 +29,13 @@ void SparseLdl::Analyze(const SparseRows& lower, Index border, int64_t other_byt
   }
   values_ = std::vector<double>();
   Order(lower, border);
-  const Pattern pattern = Permuted(lower);
-  const Tree tree = TreeOf(pattern);
+  const Tree tree = TreeOf(Permuted(lower));
   if (interruption_.has_come()) return;
   FindSupernodes(tree);
   bytes_ = int64_t{sizeof(double)} * (value_count_ + int64_t{kWidestSupernode} * tallest_) +
            int64_t{sizeof(int)} * row_count_ + DenseLdl::BytesFor(tallest_);
   if (!interruption_.Claim(other_bytes + bytes_)) return;
-  FindRows(pattern, tree);
+  FindRows(Permuted(lower));
   given_starts_.assign(RowStartsOf(lower).begin(), RowStartsOf(lower).end());
   given_columns_.assign(ColumnsOf(lower).begin(), ColumnsOf(lower).end());
   border_ = border;
@@ -109,38 +108,55 @@ SparseLdl::Tree SparseLdl::TreeOf(const Pattern& pattern) {
   return tree;
 }
 
-// A column may join the supernode that follows it if its parent is there, since its pattern is then
-// a part of the supernode's.
+// A column's pattern is a part of its parent's, so it may join its parent's supernode. The columns
+// are then renumbered to make each supernode contiguous, which changes no fill.
 void SparseLdl::FindSupernodes(const Tree& tree) {
   // A column is padded with at most so many zeros, and one more for each so many entries.
   constexpr int kFreeZeros = 6;
-  constexpr int kEntriesPerZero = 8;
+  constexpr int kEntriesPerZero = 4;
+  const auto size = static_cast<int>(places_.size());
+  // From the root down, and so in reverse.
   supernodes_.clear();
-  for (int j = static_cast<int>(places_.size()) - 1; j >= 0; --j) {
-    Supernode* next = supernodes_.empty() ? nullptr : &supernodes_.back();
-    if (next != nullptr && tree.parents[j] != kNone && tree.parents[j] <= j + next->width &&
-        next->width < kWidestSupernode &&
-        next->height - tree.counts[j] <= kFreeZeros + tree.counts[j] / kEntriesPerZero) {
-      *next = {j, next->width + 1, next->height + 1};
+  std::vector<int> joined(size);
+  for (int j = size - 1; j >= 0; --j) {
+    const int parent = tree.parents[j] == kNone ? kNone : joined[tree.parents[j]];
+    const int count = tree.counts[j];
+    if (parent != kNone && supernodes_[parent].width < kWidestSupernode &&
+        supernodes_[parent].height - count <= kFreeZeros + count / kEntriesPerZero) {
+      joined[j] = parent;
+      ++supernodes_[parent].width;
+      ++supernodes_[parent].height;
     } else {
-      supernodes_.push_back({j, 1, tree.counts[j] + 1});
+      joined[j] = static_cast<int>(supernodes_.size());
+      supernodes_.push_back({.width = 1, .height = count + 1, .parent = parent});
     }
   }
   std::reverse(supernodes_.begin(), supernodes_.end());
+  const int last = static_cast<int>(supernodes_.size()) - 1;
 
-  supernode_of_.resize(places_.size());
+  supernode_of_.clear();
   row_count_ = value_count_ = tallest_ = 0;
-  for (int s = 0; s < std::ssize(supernodes_); ++s) {
+  for (int s = 0; s <= last; ++s) {
     Supernode& node = supernodes_[s];
-    std::fill_n(supernode_of_.begin() + node.first, node.width, s);
+    if (node.parent != kNone) node.parent = last - node.parent;
+    node.first = static_cast<int>(supernode_of_.size());
+    supernode_of_.insert(supernode_of_.end(), node.width, s);
     node.rows_at = std::exchange(row_count_, row_count_ + node.height);
     node.values_at = std::exchange(value_count_, value_count_ + int64_t{node.height} * node.width);
     tallest_ = std::max(tallest_, node.height);
   }
+
+  std::vector<int> taken(supernodes_.size());
+  std::vector<int> renumbered(size);
+  for (int j = 0; j < size; ++j) {
+    const int s = last - joined[j];
+    renumbered[j] = supernodes_[s].first + taken[s]++;
+  }
+  for (int& place : places_) place = renumbered[place];
 }
 
 // Walks the same paths as TreeOf(), a supernode at a time.
-void SparseLdl::FindRows(const Pattern& pattern, const Tree& tree) {
+void SparseLdl::FindRows(const Pattern& pattern) {
   rows_.resize(row_count_);
   destinations_.resize(pattern.sources.size());
   std::vector<int> found(supernodes_.size());
@@ -153,9 +169,8 @@ void SparseLdl::FindRows(const Pattern& pattern, const Tree& tree) {
     add_row(supernode_of_[k], k);
     for (int at = pattern.starts[k]; at < pattern.starts[k + 1]; ++at) {
       const int j = pattern.columns[at];
-      for (int s = supernode_of_[j]; last_visit[s] != k;) {
+      for (int s = supernode_of_[j]; last_visit[s] != k; s = supernodes_[s].parent) {
         add_row(s, k);
-        s = supernode_of_[tree.parents[supernodes_[s].first + supernodes_[s].width - 1]];
       }
       const Supernode& node = supernodes_[supernode_of_[j]];
       destinations_[pattern.sources[at]] =
@@ -173,6 +188,7 @@ void SparseLdl::Factorize(const SparseRows& lower, const Vector& diagonal) {
   pivots_.resize(diagonal.size());
   for (Index i = 0; i < diagonal.size(); ++i) pivots_[places_[i]] = diagonal[i];
   target_rows_.resize(places_.size());
+  update_rows_.resize(tallest_);
   product_.resize(int64_t{kWidestSupernode} * tallest_);
 
   std::vector<int> first_waiting(supernodes_.size(), kNone);
@@ -210,46 +226,52 @@ void SparseLdl::Update(const Supernode& source, int begin, int end, const Supern
   const int* rows = &rows_[source.rows_at + begin];
   const double* pivots = &pivots_[source.first];
   const auto terms = PanelOf(source).bottomRows(height);
-  const bool is_small = source.width == 1 || height * columns * source.width < kLeastForKernels;
-  Eigen::Map<Matrix> product(product_.data(), height, columns);
-  if (!is_small) {
-    product.setZero();
-    kernels_.SubtractProducts(Strided(terms), pivots, product);
-  }
-  for (int j = 0; j < columns; ++j) {
-    double* column = &PanelOf(target)(0, rows[j] - target.first);
-    if (is_small) {
+  auto panel = PanelOf(target);
+  // The target's first rows are its columns, so these serve for both.
+  int* const places = update_rows_.data();
+  for (int i = 0; i < height; ++i) places[i] = target_rows_[rows[i]];
+
+  if (source.width == 1 || height * columns * source.width < kLeastForKernels) {
+    for (int j = 0; j < columns; ++j) {
+      double* const column = &panel(0, places[j]);
       for (int k = 0; k < source.width; ++k) {
         const double factor = terms(j, k) * pivots[k];
-        for (int i = j; i < height; ++i) column[target_rows_[rows[i]]] -= factor * terms(i, k);
+        for (int i = j; i < height; ++i) column[places[i]] -= factor * terms(i, k);
       }
-    } else {
-      for (int i = j; i < height; ++i) column[target_rows_[rows[i]]] += product(i, j);
+    }
+  } else if (places[height - 1] - places[0] == height - 1) {
+    kernels_.SubtractProducts(Strided(terms), pivots,
+                              panel.block(places[0], places[0], height, columns));
+  } else {
+    Eigen::Map<Matrix> product(product_.data(), height, columns);
+    product.setZero();
+    kernels_.SubtractProducts(Strided(terms), pivots, product);
+    for (int j = 0; j < columns; ++j) {
+      double* const column = &panel(0, places[j]);
+      const double* const from = &product(0, j);
+#pragma GCC unroll 4
+      for (int i = j; i < height; ++i) column[places[i]] += from[i];
     }
   }
 }
 
+// Each supernode works on a dense copy of its rows.
 Vector SparseLdl::Solve(const Vector& right_side) const {
   Vector x(right_side.size());
   for (Index i = 0; i < x.size(); ++i) x[places_[i]] = right_side[i];
+  std::vector<double> own(tallest_);
   for (const Supernode& node : supernodes_) {
     const int* rows = &rows_[node.rows_at];
-    const double* column = &values_[node.values_at];
-    for (int j = 0; j < node.width; ++j, column += node.height) {
-      const double known = x[node.first + j];
-      for (int i = j + 1; i < node.height; ++i) x[rows[i]] -= column[i] * known;
-    }
+    for (int i = 0; i < node.height; ++i) own[i] = x[rows[i]];
+    DenseLdl::SolveForward(&values_[node.values_at], node.height, node.width, own.data());
+    for (int i = 0; i < node.height; ++i) x[rows[i]] = own[i];
   }
   x.array() /= pivots_.array();
   for (auto node = supernodes_.rbegin(); node != supernodes_.rend(); ++node) {
     const int* rows = &rows_[node->rows_at];
-    for (int j = node->width - 1; j >= 0; --j) {
-      const double* column = &values_[node->values_at + int64_t{j} * node->height];
-      // Upwards, so that the entry that was found last is needed last.
-      double sum = x[node->first + j];
-      for (int i = node->height - 1; i > j; --i) sum -= column[i] * x[rows[i]];
-      x[node->first + j] = sum;
-    }
+    for (int i = 0; i < node->height; ++i) own[i] = x[rows[i]];
+    DenseLdl::SolveBackward(&values_[node->values_at], node->height, node->width, own.data());
+    for (int j = 0; j < node->width; ++j) x[node->first + j] = own[j];
   }
   Vector solution(x.size());
   for (Index i = 0; i < x.size(); ++i) solution[i] = x[places_[i]];

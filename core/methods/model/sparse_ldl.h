@@ -31,10 +31,11 @@ class SparseLdl {
 
   struct Supernode {
     // Its first column.
-    int first;
-    int width;
+    int first = 0;
+    int width = 0;
     // Its rows are its own columns, and then those below, in ascending order.
-    int height;
+    int height = 0;
+    int parent = kNone;
     int64_t rows_at = 0;
     int64_t values_at = 0;
   };
@@ -58,7 +59,7 @@ class SparseLdl {
   Pattern Permuted(const SparseRows& lower) const;
   Tree TreeOf(const Pattern& pattern);
   void FindSupernodes(const Tree& tree);
-  void FindRows(const Pattern& pattern, const Tree& tree);
+  void FindRows(const Pattern& pattern);
 
   Eigen::Map<Matrix> PanelOf(const Supernode& node) {
     return {values_.data() + node.values_at, node.height, node.width};
@@ -89,8 +90,9 @@ class SparseLdl {
 
   std::vector<double> values_;
   Vector pivots_;
-  // For Update(): each row's index in the target, and the product.
+  // For Update(): the index in the target of each row, and of each of the source's; the product.
   std::vector<int> target_rows_;
+  std::vector<int> update_rows_;
   std::vector<double> product_;
 };
 
