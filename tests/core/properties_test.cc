@@ -84,8 +84,7 @@ TEST(Properties, SoDoThoseOfSeveralAdjointSolves) {
 TEST(Properties, SoDoThoseOfTheBarrier) {
   for (int seed = 0; seed < 30; ++seed) {
     SCOPED_TRACE(seed);
-    const TestProblem test =
-        RandomConvex(seed, 2 + seed % 9, seed % 7, DerivativeForm::kAdjoint);
+    const TestProblem test = RandomConvex(seed, 2 + seed % 9, seed % 7, DerivativeForm::kAdjoint);
     ExpectKktConditions(test, RunToEnd(OnTheBarrier(test)));
   }
 }

@@ -252,7 +252,9 @@ class ModelSearch final : public ScaledSearch {
     const Weighting weighting = Minimized();
     const Slopes& now = model_->slopes();
     // The optimality measure rests on this curvature, so an estimate must not pass for it.
-    const Vector change = estimate_ ? weighting.objective * secant.change + estimate_->ProvenChange(weighting.rows, now.jacobian) : ChangeOfGradient(weighting, before, now);
+    const Vector change = estimate_ ? weighting.objective * secant.change +
+                                          estimate_->ProvenChange(weighting.rows, now.jacobian)
+                                    : ChangeOfGradient(weighting, before, now);
     scaling_.Learn(secant.step, change, Level());
     const Vector terms = TermsForScales();
     if (!scaling_.Review({kept_.x, GradientOf(weighting, now), terms, Level()})) {

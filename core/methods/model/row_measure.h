@@ -74,7 +74,8 @@ class RowMeasure {
   void CapTolerances(Vector most_scales) { most_scales_ = std::move(most_scales); }
 
   bool IsFeasible(const Vector& g) const {
-    if (most_scales_.size() > 0) return feasibility_.Holds(g, scales_.cwiseMin(most_scales_), false);
+    if (most_scales_.size() > 0)
+      return feasibility_.Holds(g, scales_.cwiseMin(most_scales_), false);
     return feasibility_.Holds(g, scales_, near_misses_ > sqp::kMostNearMisses);
   }
 
@@ -90,7 +91,9 @@ class RowMeasure {
     near_misses_ += feasibility_.Holds(g, scales_, true) ? 1 : 0;
   }
 
-  void Transfer(Archive& archive) { archive(scales_, most_scales_, least_margins_, shortfall_, near_misses_); }
+  void Transfer(Archive& archive) {
+    archive(scales_, most_scales_, least_margins_, shortfall_, near_misses_);
+  }
 
  private:
   const Feasibility feasibility_;

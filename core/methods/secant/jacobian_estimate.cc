@@ -314,8 +314,8 @@ Vector JacobianEstimate::ProvenChange(const Vector& multipliers, const SparseRow
 }
 
 void JacobianEstimate::Transfer(Archive& archive) {
-  archive(*filter_, tracked_, weights_, adjoints_, earlier_adjoints_, sizes_, proven_sizes_, drifts_, is_exact_, has_secants_,
-          designs_);
+  archive(*filter_, tracked_, weights_, adjoints_, earlier_adjoints_, sizes_, proven_sizes_,
+          drifts_, is_exact_, has_secants_, designs_);
 }
 
 }  // namespace zetaopt
