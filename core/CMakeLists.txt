@@ -26,6 +26,10 @@ zetaopt_library(zetaopt_core
     methods/model/dense_ldl.cc
     methods/model/limited_curvature.cc
     methods/model/model_choice.cc
+    methods/model/model_learning.cc
+    methods/model/model_on_estimate.cc
+    methods/model/model_planning.cc
+    methods/model/model_recovery.cc
     methods/model/model_search.cc
     methods/model/newton_system.cc
     methods/model/partitioned_curvature.cc
@@ -33,8 +37,8 @@ zetaopt_library(zetaopt_core
     methods/model/quadratic_model.cc
     methods/model/quadratic_program.cc
     methods/model/secant_hessian.cc
-    methods/model/sparse_ldl.cc
     methods/model/slope_bias.cc
+    methods/model/sparse_ldl.cc
     methods/model/step_planner.cc
     methods/parts/domain.cc
     methods/parts/root_barrier.cc

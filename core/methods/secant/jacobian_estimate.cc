@@ -62,7 +62,7 @@ void JacobianEstimate::ChooseFirstWeights(const Vector& g) {
   for (const Index i : tracked_) {
     if (weights_.row(i).tail(weights_.cols() - 1).isZero(0)) weights_(i, 0) = 1 / sizes_[i];
   }
-  weights_.col(0) = Normalized(weights_.col(0));
+  weights_.col(0) = NormalizedWeights(weights_.col(0));
 }
 
 void JacobianEstimate::ChooseWeights(const Vector& multipliers, const Vector& step,

@@ -2,8 +2,7 @@
 // keeps two promises which an estimate alone cannot.
 //
 // - A good feasible design is at hand at any time. Steps on wrong slopes miss the limits, so now
-// and
-//   then a design is tried that retreats from them.
+//   and then a design is tried that retreats from them.
 // - The run gets there however many rows are active. If the estimate does not, it hands over.
 
 #ifndef ZETAOPT_CORE_METHODS_SECANT_SECANT_SEARCH_H_

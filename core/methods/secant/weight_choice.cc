@@ -50,7 +50,7 @@ std::vector<Index> ChooseTrackedRows(const RowStanding& standing, Index count) {
   return rows;
 }
 
-Vector Normalized(const Vector& weights) {
+Vector NormalizedWeights(const Vector& weights) {
   const int exponent = std::ilogb(MaxNorm(weights));
   return weights.unaryExpr([exponent](double weight) { return std::ldexp(weight, -exponent); });
 }
@@ -74,7 +74,7 @@ Matrix ChooseWeights(const WeightRequest& request) {
   Vector rest = Vector::Zero(scores.size());
   for (const Index i : request.tracked) rest[i] = request.multipliers[i];
   for (Index k = 0; k + 1 < request.sets; ++k) rest[singles[k]] = 0;
-  if (!rest.isZero(0)) weights.col(0) = Normalized(rest);
+  if (!rest.isZero(0)) weights.col(0) = NormalizedWeights(rest);
   return weights;
 }
 

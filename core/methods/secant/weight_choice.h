@@ -26,7 +26,7 @@ std::vector<Index> ChooseTrackedRows(const RowStanding& standing, Index count);
 
 // With the largest weight from 1 to 2. The factor is a power of two, so that no row's unit shows in
 // the rounding.
-Vector Normalized(const Vector& weights);
+Vector NormalizedWeights(const Vector& weights);
 
 struct WeightRequest {
   const RowStanding& standing;
