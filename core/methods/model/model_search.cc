@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/methods/model/assessment.h"
 #include "core/methods/model/partitioned_curvature.h"
 
 namespace zetaopt {
