@@ -128,7 +128,7 @@ class Group(enum.IntEnum):
 
     CEC = 0
     SHEETS = 1
-    TOWERS = 2
+    TRUSSES = 2
     OTHER_TRUSSES = 3
     TOPOLOGY = 4
     OTHER_TOPOLOGY = 5

@@ -99,7 +99,7 @@ def comparison(
 def main(bridge_path: str, docs: str) -> None:
     bridge = ctypes.CDLL(bridge_path)
     page = Path(docs, "benchmarks.md")
-    groups = [Group.TOWERS, Group.OTHER_TRUSSES]
+    groups = [Group.TRUSSES, Group.OTHER_TRUSSES]
     text = comparison(bridge, "CONLIN", structural_peers.conlin, TRUSS_COLUMNS, groups)
     publish(page, "trusses", text)
     groups = [Group.TOPOLOGY, Group.OTHER_TOPOLOGY]

@@ -41,6 +41,9 @@ struct StandardProblem {
   Index most_weight_sets = 1;
   // Whether an earlier search of the run has handed over. See Stop::hands_over.
   bool is_handed_over = false;
+  // Whether that search made its way to the start, which is then no likelier a saddle than any
+  // other design that a search ends at.
+  bool is_start_reached = false;
   // For the passes over long vectors, and for long steps. Both outlive the search.
   Crew* crew = nullptr;
   Interruption* interruption = nullptr;

@@ -203,6 +203,7 @@ class VerdictCheck final : public Search {
 
   // Whether the search ended at its start, or came back to a design that is no better.
   bool HasGainedNothing() const {
+    if (problem_.is_start_reached && !search_->gradient().isZero(0)) return false;
     if (search_->is_at_start()) return true;
     const double gain = first_.f - search_->kept().f;
     return searches_ == 1 && is_start_feasible_ &&

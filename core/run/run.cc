@@ -33,6 +33,7 @@ absl::Status Optimizer::Run::StartSearch(const std::vector<double>& start) {
   StandardProblem standard = form_.ProblemFrom(start);
   standard.interruption = &interruption_;
   standard.is_handed_over = is_handed_over_;
+  standard.is_start_reached = is_start_reached_;
   absl::StatusOr<std::unique_ptr<Search>> search =
       problem_.shape ? MakeShapeSearch(standard, *problem_.shape, View(problem_.variables.start))
                      : MakeSearch(standard);
@@ -119,6 +120,9 @@ void Optimizer::Run::ResumeFromLatest(std::vector<double> design) {
 
 void Optimizer::Run::HandOver() {
   is_handed_over_ = true;
+  const double best = *result_.best->record.objective;
+  const double first = first_values_ ? first_values_->objective : best;
+  is_start_reached_ = std::abs(best - first) > ToleranceOf(problem_.options) * std::abs(first);
   // The new search has as many restarts as a first one.
   restarts_ = -1;
   const std::string reason = search_->stop()->message;

@@ -97,6 +97,7 @@ class Optimizer::Run {
   int64_t search_origin_ = 1;
   int restarts_ = 0;
   bool is_handed_over_ = false;
+  bool is_start_reached_ = false;
   // For the history line of the next design.
   std::string remark_;
   FailuresInARow failures_;

@@ -28,8 +28,8 @@ bool TransferPresence(Archive& archive, std::optional<T>& value) {
 }  // namespace
 
 void Optimizer::Run::TransferPosition(Archive& archive) {
-  archive(search_start_, search_origin_, restarts_, is_handed_over_, awaits_derivatives_,
-          request_.design, remark_);
+  archive(search_start_, search_origin_, restarts_, is_handed_over_, is_start_reached_,
+          awaits_derivatives_, request_.design, remark_);
   TransferDesign(archive, latest_);
 }
 

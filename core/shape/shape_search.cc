@@ -213,6 +213,7 @@ StandardProblem ControlProblem(const StandardProblem& nodal, double length) {
       .options = nodal.options,
       .most_weight_sets = nodal.most_weight_sets,
       .is_handed_over = nodal.is_handed_over,
+      .is_start_reached = nodal.is_start_reached,
       .crew = nodal.crew,
       .interruption = nodal.interruption};
   controls.options.max_move.reset();

@@ -97,8 +97,7 @@ TEST(Collocation, AWrongPartialDerivativeStillLeadsToTheOptimum) {
 
   const Trace wrong = RunToEnd(RestToRest(3));
   EXPECT_LE(wrong.SolvedAt(*exact.best->record.objective).value_or(1000), 40);
-  // The derivatives as given do not show that it is one.
-  EXPECT_EQ(wrong.result.status, RunStatus::kStalled);
+  EXPECT_NEAR(*wrong.result.best->record.objective, *exact.best->record.objective, 1e-5);
 }
 
 TEST(Collocation, ARunThatIsSavedAtEveryRequestGivesTheSameDesigns) {

@@ -48,7 +48,7 @@ void ExpectCecFigures(Form form, int least_solved, double most_evaluations, int 
 }
 
 TEST(EvaluationCounts, CecInJacobianForm) { ExpectCecFigures(WithJacobian, 50, 7.8, 50); }
-TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(WithSolves<1>, 49, 24, 46); }
+TEST(EvaluationCounts, CecInAdjointForm) { ExpectCecFigures(WithSolves<1>, 50, 25, 48); }
 TEST(EvaluationCounts, CecWithFourAdjointSolves) { ExpectCecFigures(WithSolves<4>, 49, 12, 48); }
 TEST(EvaluationCounts, CecOnTheBarrier) { ExpectCecFigures(OnTheBarrier, 50, 70, 48); }
 

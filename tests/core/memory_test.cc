@@ -120,7 +120,7 @@ TEST(Memory, TheEstimateCoversTheHessiansOfASparseProblem) {
       },
       {.start = std::vector<double>(kVariables, 0.1)});
   Problem problem = band.problem;
-  problem.options.max_evaluations = 5;
+  problem.options.max_evaluations = 12;
   ExpectWithinEstimate(
       problem, [&](const Request& asked) { return band.Simulate(asked); }, 30);
 }

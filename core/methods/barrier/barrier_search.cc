@@ -31,7 +31,10 @@ Verdict BarrierSearch::TakeValues(double objective, const VectorView& rows) {
   }
   if (is_probe_) return Keep();
   const double change = merit_.Change(kept_, trial_);
-  const double rounding = merit_.restoring() ? 0 : kRoundingUlps * kEpsilon * std::abs(kept_.f);
+  const double rounding = merit_.restoring()
+                              ? 0
+                              : std::max(kRoundingUlps * kEpsilon * std::abs(kept_.f),
+                                         barrier::kHarmlessLoss * tolerance_ * Level());
   if (change < rounding) {
     NoteGain(-change / Level());
     return Keep();

@@ -18,6 +18,9 @@ inline constexpr double kMostBacktrack = 0.5;
 // A step whose slope is this share of the tolerance is not worth a simulation. It is so small since
 // the residual must fall too, and that is the root of a gain.
 inline constexpr double kNegligibleGain = 1e-9;
+// A loss of this share of the tolerance may be the rows' rounding, which the barrier magnifies near
+// their limits. The design is kept, so that its gradient can judge it.
+inline constexpr double kHarmlessLoss = 1e-8;
 // The step to a design that is needed only for an adjoint with other weights.
 inline constexpr double kNudgeLength = 1e-9;
 // The metric may need all its pairs renewed, at two or three trials each, before it gains again.

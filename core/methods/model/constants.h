@@ -47,6 +47,10 @@ inline constexpr double kLeastMove = 1e-5;
 // 8 designs are at 1.04 and not 1.02. One that came nearer would freeze its variable.
 inline constexpr double kMostStretch = 1.15;
 inline constexpr double kLeastStretch = 0.02;
+// It may recede further, up to the second, while its variable moves by less than about the first
+// share. Held near, the model is too curved for a bar that creeps, and some trusses never converge.
+inline constexpr double kCalmMove = 0.2;
+inline constexpr double kMostCalmStretch = 10;
 
 // --- Choosing between the quadratic and the power model
 
@@ -60,6 +64,10 @@ inline constexpr double kClearlyBetter = 2;
 inline constexpr double kCostOfOverestimate = 0.5;
 // Errors below this share of a step's gain speak for neither model.
 inline constexpr double kHarmlessError = 0.02;
+// A step's errors count for at most this many times what the objective can change over its length.
+// Limits that a step can only just meet have huge multipliers, which would settle the choice for
+// good.
+inline constexpr double kMostCostOfErrors = 10;
 // Errors are remembered for about one step for so many rows that may bind, and fade by a factor
 // between the other two. With one row, as in topology, an early change to the quadratic model gains
 // 4% after 25 designs. On a truss it makes most of the next ten designs infeasible.

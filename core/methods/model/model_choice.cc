@@ -60,17 +60,17 @@ void ModelChoice::Judge(const Vector& step, const Responses& values, const Vecto
   if (choice_ == Choice::kQuadraticForGood) return;
   const Vector& gradient = quadratic_->slopes().gradient;
   const Penalty penalty = Penalty::Pricing(multipliers, gradient.norm());
-  const double harmless = sqp::kHarmlessError * std::abs(gradient.dot(step));
-  const auto add = [&](double& sum, const Approximation& model) {
-    sum = fade_ * sum + harmless + CostOfErrors(model, step, values, penalty, shortfall);
-  };
-  add(errors_of_quadratic_, *quadratic_);
   // A step of the quadratic model may pass an asymptote, where the other predicts nothing.
-  if (powers_->IsDefinedAt(step)) {
-    add(errors_of_powers_, *powers_);
-  } else {
-    errors_of_powers_ = std::max(errors_of_powers_, errors_of_quadratic_);
-  }
+  const bool has_both = powers_->IsDefinedAt(step);
+  const double of_quadratic = CostOfErrors(*quadratic_, step, values, penalty, shortfall);
+  const double of_powers = has_both ? CostOfErrors(*powers_, step, values, penalty, shortfall) : 0;
+  const double larger = std::max(of_quadratic, of_powers);
+  const double most = sqp::kMostCostOfErrors * gradient.norm() * step.norm();
+  const double weight = larger > most ? most / larger : 1;
+  const double harmless = sqp::kHarmlessError * std::abs(gradient.dot(step));
+  errors_of_quadratic_ = fade_ * errors_of_quadratic_ + harmless + weight * of_quadratic;
+  errors_of_powers_ = has_both ? fade_ * errors_of_powers_ + harmless + weight * of_powers
+                               : std::max(errors_of_powers_, errors_of_quadratic_);
   if (errors_of_powers_ > sqp::kClearlyBetter * errors_of_quadratic_) choice_ = Choice::kQuadratic;
   if (errors_of_quadratic_ > sqp::kClearlyBetter * errors_of_powers_) choice_ = Choice::kPowers;
 }

@@ -5,6 +5,19 @@
 
 namespace zetaopt {
 
+bool ModelSearch::StaysInside() const {
+  if (!estimate_ || estimate_->size().weight_sets() > 1) return false;
+  const Index rows = kept_.g.size();
+  return rows_.shortfall().inequalities == rows && (kept_.g.array() < 0).all() &&
+         kept_count() <= std::min(kept_.x.size(), rows);
+}
+
+// By the secant, row i reaches its limit at the share g_i / (g_i - g_i(trial)) of the step.
+double ModelSearch::ShareInsideLimits() const {
+  const Eigen::ArrayXd shares = kept_.g.array() / (kept_.g - trial_.g).array();
+  return std::max(secant::kLeastShareInside, (trial_.g.array() > 0).select(shares, 1).minCoeff());
+}
+
 Verdict ModelSearch::Keep(bool feasible) {
   if (estimate_ && !has_kept_) {
     estimate_->ChooseFirstWeights(trial_.g);

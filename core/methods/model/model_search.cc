@@ -44,7 +44,7 @@ Verdict ModelSearch::TakeValues(double objective, const VectorView& rows) {
   LearnModelError(trial_.g - predicted.g, step);
   const bool had_powers = models_.has_chosen_powers();
   models_.Judge(step, {trial_.f, trial_.g}, multipliers_, rows_.shortfall());
-  if (IsWorthKeeping(step, gained, ratio)) {
+  if (IsWorthKeeping(step, gained, ratio) && (feasible || !StaysInside())) {
     region_.AfterKept(ratio, MaxNorm(step));
     if (had_powers && !models_.has_chosen_powers()) {
       region_.set_radius(std::min(region_.radius(), sqp::kRadiusAtHandover * MaxNorm(step)));
@@ -62,7 +62,8 @@ Verdict ModelSearch::TakeValues(double objective, const VectorView& rows) {
     is_worth_a_plan = Lengthen(step);
   } else {
     Reject(step, ratio);
-    is_worth_a_plan = expected > NegligibleGain() && region_.radius() >= kShortestStep;
+    // A plan expects a loss if its caution costs more than it gains. A shorter one needs less.
+    is_worth_a_plan = std::abs(expected) > NegligibleGain() && region_.radius() >= kShortestStep;
   }
   if (!is_worth_a_plan || !PlanTrial()) Recover();
   return verdict;
@@ -153,6 +154,9 @@ void ModelSearch::Reject(const Vector& step, double ratio) {
   // A loss that a wrong slope explains is no reason to cut the step so deeply.
   if (estimate_ && ReviseEstimate(step, ratio)) ratio = std::max(ratio, -1.0);
   region_.AfterRejected(ratio, MaxNorm(step));
+  if (StaysInside()) {
+    region_.set_radius(std::min(region_.radius(), ShareInsideLimits() * MaxNorm(step)));
+  }
   if (TrustRegion::IsWild(ratio)) {
     NoteWildTrial();
   } else {

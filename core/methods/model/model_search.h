@@ -80,6 +80,12 @@ class ModelSearch final : public ScaledSearch {
 
   // --- The adjoint form, in which the Jacobian is an estimate (model_on_estimate.cc)
 
+  // One solve a design leaves the estimate blind until there are as many designs as variables or
+  // rows. A design that leaves the feasible set so early often ends at a poorer local optimum, so
+  // none is kept. With several solves, the same caution only slows the search.
+  bool StaysInside() const;
+  // Of the step to a rejected trial.
+  double ShareInsideLimits() const;
   // Keeps the trial, and chooses the weights of its adjoint solves.
   Verdict Keep(bool feasible);
   JacobianEstimate::Trial PredictTrial() const;

@@ -173,9 +173,15 @@ void PowerModel::Learn(const Vector& step, const Slopes& slopes) {
   for (Index j = 0; j < step.size(); ++j) {
     const bool has_moved = std::abs(step[j]) > sqp::kLeastMove * distances[j];
     const double direction = has_moved ? std::copysign(1.0, step[j]) : 0;
+    const double stretch = stretches_[j];
     const double turn = direction * directions_[j];
     if (turn != 0) stretches_[j] *= turn > 0 ? sqp::kAsymptoteReceding : sqp::kAsymptoteClosing;
-    stretches_[j] = std::clamp(stretches_[j], sqp::kLeastStretch, sqp::kMostStretch);
+    // The move as a share of the distance that it would have without a stretch.
+    const double move = std::abs(step[j]) / distances[j] * stretch;
+    const double calm =
+        move > 0 ? std::min(stretch * sqp::kCalmMove / move, sqp::kMostCalmStretch) : stretch;
+    stretches_[j] =
+        std::clamp(stretches_[j], sqp::kLeastStretch, std::max(calm, sqp::kMostStretch));
     directions_[j] = direction;
   }
 }

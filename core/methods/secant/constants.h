@@ -59,6 +59,12 @@ inline constexpr double kPriceOfNearness = 0.1;
 // At first, solves go to single rows, until each active one can have had this many. CEC: 21, 22.
 inline constexpr double kFirstSolvesPerRow = 2;
 
+// --- The first designs (ModelSearch::StaysInside)
+
+// A trial that broke a limit is followed by one of at least this share of its length. A row that
+// grows steeply has a secant that would cut the step to nothing. CEC: 50 solved, and 48 with 0.2.
+inline constexpr double kLeastShareInside = 0.05;
+
 // --- The verdict
 
 // An equality's tolerance grows with its size, which counts for at most this many times what a

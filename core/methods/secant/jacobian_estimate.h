@@ -37,6 +37,7 @@ class JacobianEstimate {
   };
 
   JacobianEstimate(const EstimateSize& size, Index inequalities);
+  const EstimateSize& size() const { return size_; }
 
   // For the design whose derivatives are awaited.
   const Matrix& weights() const { return weights_; }

@@ -48,6 +48,7 @@ class SecantSearch final : public Search {
     NoteSolvedRows();
     const Progress progress = search_->TakeDerivatives(gradients);
     kept_ = latest_.x;
+    unsolved_ = (Violations().array() > 0).select(0, unsolved_);
     NoteProgress(progress);
     Follow();
     return progress;
@@ -183,7 +184,8 @@ class SecantSearch final : public Search {
   int64_t trials_ = 0;
   int idle_trials_ = 0;
   int crowded_trials_ = 0;
-  // 0 for each row that had a solve of its own at the kept design, and 1 for the others.
+  // 0 for each row that the kept design violates already, or had a solve of its own for. 1 for the
+  // others, whose violation at a trial is the estimate's fault.
   Vector unsolved_;
   // At the last progress in each.
   double least_violation_ = kInfinity;

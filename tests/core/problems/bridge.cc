@@ -17,7 +17,7 @@ using zetaopt::testing::Numbers;
 using zetaopt::testing::TestProblem;
 
 // As Group of bench/evaluations/cases.py. No constant may be chosen on the "other" problems.
-enum class Group { kCec, kSheets, kTowers, kOtherTrusses, kTopology, kOtherTopology };
+enum class Group { kCec, kSheets, kTrusses, kOtherTrusses, kTopology, kOtherTopology };
 
 struct Entry {
   Group group;
@@ -33,9 +33,9 @@ std::vector<Entry> MakeCatalogue() {
   };
   add(Group::kCec, problems::CecRuns(DerivativeForm::kJacobian));
   add(Group::kSheets, {Sheet(SheetLimit::kDisplacement), Sheet(SheetLimit::kStress)});
-  add(Group::kTowers, {Tower(1, 2), Tower(2, 4), Tower(3, 5), Tower(4, 6), Tower(5, 10)});
-  add(Group::kOtherTrusses,
-      {problems::TenBarTruss(), Girder(1, 4), Girder(2, 8), Dome(1, 2), Dome(2, 4)});
+  add(Group::kTrusses,
+      {problems::TenBarTruss(), Tower(1, 2), Tower(2, 4), Tower(3, 5), Tower(4, 6), Tower(5, 10)});
+  add(Group::kOtherTrusses, {Tower(11, 3), Girder(11, 5), Girder(12, 9), Dome(11, 3), Dome(12, 4)});
   add(Group::kTopology, {problems::MbbBeam(), problems::Inverter(), problems::LBracket()});
   add(Group::kOtherTopology,
       {problems::TopologyCantilever(), problems::HeatSink(), problems::TopologyBridge()});
