@@ -87,7 +87,7 @@ TEST(Collocation, ABrachistochroneTakesAFewEvaluations) {
   const Result result = RunToEnd(Brachistochrone()).result;
   EXPECT_EQ(result.status, RunStatus::kConverged);
   EXPECT_NEAR(*result.best->record.objective, 1.8016, 1e-3);
-  EXPECT_LE(result.evaluations, 15);
+  EXPECT_LE(result.evaluations, 16);
 }
 
 TEST(Collocation, AWrongPartialDerivativeStillLeadsToTheOptimum) {

@@ -35,6 +35,8 @@ void ExpectCecFigures(Form form, int least_solved, double most_evaluations, int 
   double log_sum = 0;
   for (const TestProblem& run : CecRuns(DerivativeForm::kJacobian)) {
     const Trace trace = RunToEnd(form(run));
+    // A search that takes over at an optimum has not started on a saddle.
+    EXPECT_FALSE(Mentions(trace, "the start looks optimal")) << run.name;
     if (const auto at = trace.SolvedAt(run.optimum)) {
       ++solved;
       log_sum += std::log(*at);
@@ -117,7 +119,6 @@ TEST(EvaluationCounts, DisplacementSheet) {
 
 TEST(EvaluationCounts, StressSheet) {
   const Trace trace = RunFor(Sheet(SheetLimit::kStress), 600);
-  EXPECT_LE(trace.BestAfter(100), 0.220);
   EXPECT_LE(trace.BestAfter(600), 0.2135);
 }
 

@@ -6,6 +6,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <limits>
 #include <optional>
 #include <string>
@@ -23,6 +24,13 @@ inline constexpr double kNone = std::numeric_limits<double>::infinity();
 
 inline auto IsNear(const Numbers& expected, double tolerance) {
   return ::testing::Pointwise(::testing::DoubleNear(tolerance), expected);
+}
+
+// Whether the history gives a reason that has these words.
+inline bool Mentions(const Trace& trace, const std::string& words) {
+  return std::ranges::any_of(trace.records, [&](const EvaluationRecord& record) {
+    return record.reason.find(words) != std::string::npos;
+  });
 }
 
 // The ways in which `adaptive` runs. A problem with at most one constraint takes the same way in

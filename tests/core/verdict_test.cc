@@ -40,12 +40,6 @@ class Verdicts : public EveryWay {
         },
         {std::move(start)});
   }
-
-  static bool Mentions(const Trace& trace, const std::string& words) {
-    return std::ranges::any_of(trace.records, [&](const EvaluationRecord& record) {
-      return record.reason.find(words) != std::string::npos;
-    });
-  }
 };
 INSTANTIATE_TEST_SUITE_P(, Verdicts, AllWays(), WayName);
 

@@ -36,9 +36,10 @@ std::vector<Entry> MakeCatalogue() {
   add(Group::kTrusses,
       {problems::TenBarTruss(), Tower(1, 2), Tower(2, 4), Tower(3, 5), Tower(4, 6), Tower(5, 10)});
   add(Group::kOtherTrusses, {Tower(11, 3), Girder(11, 5), Girder(12, 9), Dome(11, 3), Dome(12, 4)});
-  add(Group::kTopology, {problems::MbbBeam(), problems::Inverter(), problems::LBracket()});
-  add(Group::kOtherTopology,
-      {problems::TopologyCantilever(), problems::HeatSink(), problems::TopologyBridge()});
+  add(Group::kTopology,
+      {problems::MbbBeam(), problems::Inverter(), problems::LBracket(),
+       problems::TopologyCantilever(), problems::HeatSink(), problems::TopologyBridge()});
+  add(Group::kOtherTopology, {problems::Wheel(), problems::Cruncher(), problems::Mast()});
   return all;
 }
 

@@ -88,6 +88,35 @@ class RelaxedStresses {
   VectorXd von_mises_;
 };
 
+// The least volume under a limit on the compliance of each load.
+TestProblem LeastVolume(std::string name, const SharedGrid& grid, std::vector<VectorXd> loads) {
+  constexpr double kStart = 0.9;
+  // Each limit, over its compliance at the start.
+  constexpr double kLimit = 1.5;
+  TestProblem test = OnGrid(std::move(name), *grid, kStart, std::ssize(loads));
+  grid->Analyse(test.problem.variables.start);
+  // Each is scaled so that its limit is 1.
+  for (VectorXd& load : loads) load /= std::sqrt(kLimit * load.dot(grid->Solve(load)));
+  test.values = [grid, loads](const Numbers& x) {
+    grid->Analyse(x);
+    Values values{grid->densities().mean()};
+    for (const VectorXd& load : loads)
+      values.constraints.push_back(load.dot(grid->Solve(load)) - 1);
+    return values;
+  };
+  test.derivatives = [grid, loads](const Numbers& x) {
+    grid->Analyse(x);
+    Derivatives found{.gradient = VolumeSlopes(*grid)};
+    for (const VectorXd& load : loads) {
+      const VectorXd u = grid->Solve(load);
+      const Numbers row = grid->ThroughFilter(grid->Slopes(u, u));
+      found.jacobian.values.insert(found.jacobian.values.end(), row.begin(), row.end());
+    }
+    return found;
+  };
+  return test;
+}
+
 }  // namespace
 
 TestProblem MbbBeam(int rows) {
@@ -135,42 +164,44 @@ TestProblem Inverter(int rows) {
 }
 
 TestProblem TopologyBridge(int rows) {
-  constexpr int kLoads = 3;
-  constexpr double kStart = 0.9;
-  // Each limit, over its compliance at the start.
-  constexpr double kLimit = 1.5;
   const int columns = 3 * rows;
   const auto is_supported = [columns](int i, int j, int axis) {
     return j == 0 && (i == 0 || (i == columns && axis == kUp));
   };
   const SharedGrid grid =
       MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
-  TestProblem test = OnGrid("bridge", *grid, kStart, kLoads);
-  grid->Analyse(test.problem.variables.start);
-  // Each is scaled so that its limit is 1.
-  std::vector<VectorXd> loads;
-  for (int k = 1; k <= kLoads; ++k) {
-    const VectorXd load = grid->PointLoad(k * columns / (kLoads + 1), 0, kUp, -1);
-    loads.emplace_back(load / std::sqrt(kLimit * load.dot(grid->Solve(load))));
-  }
-  test.values = [grid, loads](const Numbers& x) {
-    grid->Analyse(x);
-    Values values{grid->densities().mean()};
-    for (const VectorXd& load : loads)
-      values.constraints.push_back(load.dot(grid->Solve(load)) - 1);
-    return values;
+  const auto at_quarter = [&](int k) { return grid->PointLoad(k * columns / 4, 0, kUp, -1); };
+  return LeastVolume("bridge", grid, {at_quarter(1), at_quarter(2), at_quarter(3)});
+}
+
+TestProblem Wheel(int rows) {
+  const int columns = 2 * rows;
+  const auto is_supported = [columns](int i, int j, int axis) {
+    return j == 0 && (i == 0 || (i == columns && axis == kUp));
   };
-  test.derivatives = [grid, loads](const Numbers& x) {
-    grid->Analyse(x);
-    Derivatives found{.gradient = VolumeSlopes(*grid)};
-    for (const VectorXd& load : loads) {
-      const VectorXd u = grid->Solve(load);
-      const Numbers row = grid->ThroughFilter(grid->Slopes(u, u));
-      found.jacobian.values.insert(found.jacobian.values.end(), row.begin(), row.end());
-    }
-    return found;
-  };
-  return test;
+  const SharedGrid grid =
+      MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
+  const VectorXd load = grid->PointLoad(rows, 0, kUp, -1);
+  return LeastMotion("wheel", grid, load, load, 0.25);
+}
+
+TestProblem Cruncher(int rows) {
+  // Its left edge is the plane of symmetry, and its bottom edge another.
+  const auto is_supported = [](int i, int j, int axis) { return axis == kRight ? i == 0 : j == 0; };
+  const SharedGrid grid = MakeGrid({.columns = rows, .rows = rows, .is_supported = is_supported});
+  grid->AddSpring(grid->Unknown(rows, 0, kRight), 0.1);
+  grid->AddSpring(grid->Unknown(0, rows, kUp), 0.1);
+  return LeastMotion("cruncher", grid, grid->PointLoad(rows, 0, kRight, -1),
+                     grid->PointLoad(0, rows, kUp, 1), 0.3);
+}
+
+TestProblem Mast(int rows) {
+  const int columns = rows / 2;
+  const auto is_supported = [](int, int j, int) { return j == 0; };
+  const SharedGrid grid =
+      MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
+  return LeastVolume(
+      "mast", grid, {grid->PointLoad(0, rows, kRight, 1), grid->PointLoad(columns, rows, kUp, -1)});
 }
 
 TestProblem LBracket(int rows) {

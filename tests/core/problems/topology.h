@@ -20,6 +20,13 @@ TestProblem HeatSink(int rows = 48);
 TestProblem Inverter(int rows = 36);
 // The least volume of a bridge, 3 by 1, with a limit on its compliance under each of three loads.
 TestProblem TopologyBridge(int rows = 24);
+// The least compliance of a beam on two supports, 2 by 1 and loaded between them, with 25%.
+TestProblem Wheel(int rows = 32);
+// A quarter of a square mechanism whose top moves furthest inwards as its side is pushed in, with
+// 30%.
+TestProblem Cruncher(int rows = 44);
+// The least volume of a mast, 1 by 2, with a limit on its compliance under wind and under weight.
+TestProblem Mast(int rows = 60);
 // The least volume of an L-shaped bracket, with a limit on the von Mises stress of each element.
 // Adjoint form only.
 TestProblem LBracket(int rows = 60);
