@@ -47,14 +47,14 @@ def best_after(history: History, evaluations: int) -> float:
 
 
 def ratio(ours: float, theirs: float) -> float:
-    """Above 1 where ours is worse, for a negative objective too."""
+    """Above 1 where ours is worse, for a negative objective too. NaN if only ours is negative."""
     if theirs > 0:
-        return ours / theirs
+        return ours / theirs if ours > 0 else math.nan
     return theirs / ours if ours < 0 else math.inf
 
 
 def ratios(bridge: ctypes.CDLL, case: Case, peer: History, columns: list[Column]) -> list[float]:
-    """NaN where the problem lacks the column's form."""
+    """Also NaN where the problem lacks the column's form."""
     budgets = {column.adjoint_solves: column.evaluations for column in sorted(columns)}
     histories = {
         solves: run(

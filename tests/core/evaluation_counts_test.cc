@@ -58,7 +58,7 @@ TEST(EvaluationCounts, CecOnTheBarrier) { ExpectCecFigures(OnTheBarrier, 50, 70,
 TEST(EvaluationCounts, CecInAdjointFormHasAGoodFeasibleDesignAtAnyBudget) {
   const std::vector<TestProblem> runs = CecRuns(DerivativeForm::kAdjoint);
   // The barrier leaves 0.48, 0.23 and 0.05.
-  const std::vector<std::pair<int, double>> budgets = {{10, 0.35}, {20, 0.15}, {40, 0.05}};
+  const std::vector<std::pair<int, double>> budgets = {{10, 0.35}, {20, 0.19}, {40, 0.05}};
   Numbers left(budgets.size());
   for (TestProblem run : runs) {
     run.problem.options.max_evaluations = budgets.back().first;

@@ -15,7 +15,8 @@ namespace {
 
 std::vector<TestProblem> SmallStructures() {
   return {Tower(1, 2), Girder(1, 3),      Dome(1, 2),  TenBarTruss(), MbbBeam(4),
-          Inverter(5), TopologyBridge(4), HeatSink(6), LBracket(10),  TopologyCantilever(4), Wheel(4), Cruncher(5), Mast(8)};
+          Inverter(5), TopologyBridge(4), HeatSink(6), LBracket(10),  TopologyCantilever(4),
+          Wheel(4),    Cruncher(5),       Mast(8)};
 }
 
 // Irregular numbers in [low, high].

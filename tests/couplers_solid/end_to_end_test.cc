@@ -73,9 +73,10 @@ TEST_F(SolidStudy, CalculixWithSeveralAdjointSolvesResumesAfterAKill) {
             CalculixModel(MakeBar(solid::ElementType::kHex8)) +
                 "*BOUNDARY\nROOT, 1, 3\n*STEP\n*STATIC\n*CLOAD\nTIP, 3, -100\n*END STEP\n"
                 "*STEP\n*STATIC\n*CLOAD, OP=NEW\nTIP, 2, 100\n*END STEP\n");
-  // An adjoint run does not end while the file "hold" is there.
+  // An adjoint run does not end while the file "hold" is there. A restart solves other weights
+  // in the same folder, so a run is known by its deck too.
   WriteFile(folder_ / "logged.sh", R"(ccx -i "$1" || exit
-echo "$PWD/$1" >> "$ZETAOPT_STUDY_DIR/runs"
+echo "$(cksum < "$1.inp") $PWD/$1" >> "$ZETAOPT_STUDY_DIR/runs"
 cd "$ZETAOPT_STUDY_DIR"
 while [ "$1" = adjoint ] && [ -e hold ]; do sleep 0.02; done)");
   const std::string study =

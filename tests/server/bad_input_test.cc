@@ -88,7 +88,7 @@ TEST_F(LimitTest, RefusesSizesFromTheHeadAloneAndNamesTheFlag) {
 }
 
 TEST_F(LimitTest, CountsTheSetsOfWeightsBeforeAnythingIsSimulated) {
-  options_.flags = {"--max-memory=64MiB"};
+  options_.flags = {"--max-memory=128MiB"};
   Problem problem{.variables = {.start = std::vector<double>(3000)},
                   .constraints = {.count = 3000},
                   .derivative_form = DerivativeForm::kAdjoint};

@@ -49,7 +49,8 @@ inline constexpr double kMostStretch = 1.15;
 inline constexpr double kLeastStretch = 0.02;
 // It may recede further, up to the second, while its variable moves by less than about the first
 // share. Held near, the model is too curved for a bar that creeps, and some trusses never converge.
-inline constexpr double kCalmMove = 0.2;
+// With 0.2, a third of a truss's first 20 designs miss a limit narrowly.
+inline constexpr double kCalmMove = 0.02;
 inline constexpr double kMostCalmStretch = 10;
 
 // --- Choosing between the quadratic and the power model
