@@ -7,8 +7,8 @@ zetaopt_library(zetaopt_test_problems
 zetaopt_test(core_test
   SOURCES adjoint_solves_test.cc collocation_test.cc conversation_test.cc factorizations_test.cc
     hard_cases_test.cc hessian_test.cc metric_test.cc outage_test.cc power_model_test.cc
-    properties_test.cc quadratic_program_test.cc secant_test.cc sparse_curvature_test.cc
-    verdict_test.cc
+    properties_test.cc quadratic_program_test.cc scaling_test.cc secant_test.cc
+    sparse_curvature_test.cc verdict_test.cc
   DEPS zetaopt_test_problems zetaopt_valley Eigen3::Eigen)
 zetaopt_test(core_figures_test LABEL slow
   SOURCES evaluation_counts_test.cc jacobian_structures_test.cc paper_test.cc

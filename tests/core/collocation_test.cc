@@ -1,5 +1,6 @@
 // Optimal control by the trapezoidal rule: more than a hundred variables, and a few in each row.
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -88,6 +89,14 @@ TEST(Collocation, ABrachistochroneTakesAFewEvaluations) {
   EXPECT_EQ(result.status, RunStatus::kConverged);
   EXPECT_NEAR(*result.best->record.objective, 1.8016, 1e-3);
   EXPECT_LE(result.evaluations, 16);
+}
+
+// As dymos writes "no bound".
+TEST(Collocation, HugeBoundsChangeNoDesign) {
+  TestProblem bounded = Brachistochrone();
+  std::ranges::replace(bounded.problem.variables.lower, -kNone, -1e21);
+  std::ranges::replace(bounded.problem.variables.upper, kNone, 1e21);
+  EXPECT_EQ(RunToEnd(bounded).designs, RunToEnd(Brachistochrone()).designs);
 }
 
 TEST(Collocation, AWrongPartialDerivativeStillLeadsToTheOptimum) {

@@ -38,6 +38,12 @@ TEST(JacobianStructures, ATrussConvergesFromAnInfeasibleStart) {
   EXPECT_EQ(trace.result.status, RunStatus::kConverged);
 }
 
+TEST(JacobianStructures, AStartFarOutsideTheLimitsSoonHasAGoodDesign) {
+  TestProblem truss = TenBarTruss();
+  truss.problem.variables.start = truss.problem.variables.lower;
+  EXPECT_LE(RunWithBudget(truss, 20).BestAfter(20), 1.01 * truss.optimum);
+}
+
 TEST(JacobianStructures, TopologyKeepsUpWithMma) {
   EXPECT_LE(RunWithBudget(MbbBeam(), 25).BestAfter(25), 225.4);
   EXPECT_LE(RunWithBudget(Inverter(), 25).BestAfter(25), -0.9962 / 1.04);

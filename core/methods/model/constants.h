@@ -65,10 +65,10 @@ inline constexpr double kClearlyBetter = 2;
 inline constexpr double kCostOfOverestimate = 0.5;
 // Errors below this share of a step's gain speak for neither model.
 inline constexpr double kHarmlessError = 0.02;
-// A step's errors count for at most this many times what the objective can change over its length.
-// Limits that a step can only just meet have huge multipliers, which would settle the choice for
-// good.
-inline constexpr double kMostCostOfErrors = 10;
+// Earlier errors count for at most this many times the newest. Those of the first long steps, or of
+// a step with huge multipliers, would otherwise settle the choice for good. It is three times the
+// longest memory below, so that steps of one size never meet it.
+inline constexpr double kMostRememberedErrors = 30;
 // Errors are remembered for about one step for so many rows that may bind, and fade by a factor
 // between the other two. With one row, as in topology, an early change to the quadratic model gains
 // 4% after 25 designs. On a truss it makes most of the next ten designs infeasible.

@@ -11,8 +11,11 @@ namespace {
 bool MayBeAStructure(const StandardProblem& problem) {
   const Index n = problem.variables();
   const Index sizes = std::count_if(problem.lower.begin(), problem.lower.end(), IsSize);
-  return (n >= sqp::kLeastSizes && 2 * sizes >= n) ||
-         (n >= sqp::kLeastDensities && (problem.upper - problem.lower).allFinite());
+  if (n >= sqp::kLeastSizes && 2 * sizes >= n) return true;
+  for (Index j = 0; j < n; ++j) {
+    if (!IsTrueRange(problem.start[j], problem.lower[j], problem.upper[j])) return false;
+  }
+  return n >= sqp::kLeastDensities;
 }
 
 // At most min(variables, rows) rows bind, and the quadratic model must learn the curvature of each.
@@ -64,12 +67,12 @@ void ModelChoice::Judge(const Vector& step, const Responses& values, const Vecto
   const bool has_both = powers_->IsDefinedAt(step);
   const double of_quadratic = CostOfErrors(*quadratic_, step, values, penalty, shortfall);
   const double of_powers = has_both ? CostOfErrors(*powers_, step, values, penalty, shortfall) : 0;
-  const double larger = std::max(of_quadratic, of_powers);
-  const double most = sqp::kMostCostOfErrors * gradient.norm() * step.norm();
-  const double weight = larger > most ? most / larger : 1;
   const double harmless = sqp::kHarmlessError * std::abs(gradient.dot(step));
-  errors_of_quadratic_ = fade_ * errors_of_quadratic_ + harmless + weight * of_quadratic;
-  errors_of_powers_ = has_both ? fade_ * errors_of_powers_ + harmless + weight * of_powers
+  const double most = sqp::kMostRememberedErrors * (harmless + std::max(of_quadratic, of_powers));
+  const double remembered = std::max(errors_of_quadratic_, errors_of_powers_);
+  const double fade = fade_ * remembered > most ? most / remembered : fade_;
+  errors_of_quadratic_ = fade * errors_of_quadratic_ + harmless + of_quadratic;
+  errors_of_powers_ = has_both ? fade * errors_of_powers_ + harmless + of_powers
                                : std::max(errors_of_powers_, errors_of_quadratic_);
   if (errors_of_powers_ > sqp::kClearlyBetter * errors_of_quadratic_) choice_ = Choice::kQuadratic;
   if (errors_of_quadratic_ > sqp::kClearlyBetter * errors_of_powers_) choice_ = Choice::kPowers;

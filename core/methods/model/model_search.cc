@@ -43,7 +43,10 @@ Verdict ModelSearch::TakeValues(double objective, const VectorView& rows) {
   const double ratio = GainRatio(gained, expected);
   LearnModelError(trial_.g - predicted.g, step);
   const bool had_powers = models_.has_chosen_powers();
-  models_.Judge(step, {trial_.f, trial_.g}, multipliers_, rows_.shortfall());
+  // Far outside the limits both models err widely, and only the powers lead back in a few steps.
+  if (!had_powers || !plan_.restores) {
+    models_.Judge(step, {trial_.f, trial_.g}, multipliers_, rows_.shortfall());
+  }
   if (IsWorthKeeping(step, gained, ratio) && (feasible || !StaysInside())) {
     region_.AfterKept(ratio, MaxNorm(step));
     if (had_powers && !models_.has_chosen_powers()) {

@@ -10,11 +10,11 @@
 namespace zetaopt {
 namespace {
 
-// The first guess: the variable's magnitude, or 1 if that is more. The range takes its place unless
-// it is so much longer that the bounds only stand for "none".
+double Magnitude(double start) { return std::max(std::abs(start), 1.0); }
+
+// The first guess: a true range, or else the variable's magnitude, or 1 if that is more.
 double GuessScale(double start, double lower, double upper) {
-  const double magnitude = std::max(std::abs(start), 1.0);
-  return upper - lower <= kWidestTrueRange * magnitude ? upper - lower : magnitude;
+  return IsTrueRange(start, lower, upper) ? upper - lower : Magnitude(start);
 }
 
 [[gnu::always_inline]] inline double Within(double value, double lower, double upper) {
@@ -59,6 +59,10 @@ ZETAOPT_VECTOR_CLONES void MarkFree(Index size, const double* design, const doub
 }
 
 }  // namespace
+
+bool IsTrueRange(double start, double lower, double upper) {
+  return upper - lower <= kWidestTrueRange * Magnitude(start);
+}
 
 Domain::Domain(const StandardProblem& problem)
     : lower_(LongVector(problem.lower)),

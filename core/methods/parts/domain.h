@@ -11,6 +11,9 @@
 
 namespace zetaopt {
 
+// False for bounds that are so far apart that they only stand for "none".
+bool IsTrueRange(double start, double lower, double upper);
+
 class Domain {
  public:
   // Of a move, all in the max norm.

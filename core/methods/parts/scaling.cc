@@ -33,11 +33,15 @@ bool Scaling::Begin(const Vector& design, const Vector& steepness) {
 void Scaling::Learn(const Vector& step, const Vector& change, double level) {
   if (is_given_ || !(level > 0)) return;
   const double energy = step.cwiseProduct(change).lpNorm<1>();
-  // What is known fades with the way gone, and with the level.
-  const double fading = level / (std::max(level, level_) + energy);
+  // What is known fades with the level, and with the way gone. By its own account a curvature T_j
+  // gave the step the energy (T_j s_j)^2 / F. That counts too, or a curvature from beside a pole
+  // would outlast the steps that lead away from it.
+  const double known_at = std::max(level, level_);
+  const auto claimed = (from_curvature_.array() * step.array()).square() * (1 / known_at);
+  const auto fading = level / (known_at + energy + claimed);
   const double ratio = energy > 0 ? level / energy : 0;
   const double reach = std::min({ratio, std::sqrt(ratio), kFarthestExtrapolation});
-  from_curvature_ = (fading * from_curvature_).cwiseMax(reach * change.cwiseAbs());
+  from_curvature_ = (fading * from_curvature_.array()).max(reach * change.array().abs());
   level_ = level;
 }
 

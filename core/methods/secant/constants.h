@@ -1,5 +1,5 @@
-// The constants of the Jacobian's estimate. A figure is the mean number of evaluations with one
-// adjoint solve on problems of docs/benchmarks.md, first as it is and then with the alternative.
+// The constants of the Jacobian's estimate. A figure is for problems of docs/benchmarks.md, with
+// one adjoint solve.
 
 #ifndef ZETAOPT_CORE_METHODS_SECANT_CONSTANTS_H_
 #define ZETAOPT_CORE_METHODS_SECANT_CONSTANTS_H_
@@ -22,7 +22,8 @@ inline constexpr int kCheapRows = 1000;
 inline constexpr int kCheapEntries = 30'000;
 // 16 MB for each copy of the estimate.
 inline constexpr int kMostEntries = 2'000'000;
-// The joint filter's covariance then takes 1.3 MB. CEC: 22, and 28 with the row filter alone.
+// The joint filter's covariance then takes 1.3 MB. CEC takes a quarter more evaluations with the
+// row filter alone.
 inline constexpr int kMostJointEntries = 400;
 
 // --- The filter
@@ -37,7 +38,7 @@ inline constexpr double kCubicShare = 0.1;
 // small.
 inline constexpr double kSurprise = 3;
 // In learning a row's drift, what was believed counts as so many entries that were seen. From 0.1
-// to 1, CEC stays within 21 and 23.
+// to 1, the evaluations on CEC stay within 10%.
 inline constexpr double kWeightOfBelief = 0.5;
 // A row that has looked linear may still drift by this share of its size over a unit step.
 inline constexpr double kLeastDrift = 1e-4;
@@ -56,7 +57,8 @@ inline constexpr double kUselessLoss = 1e4;
 inline constexpr double kActivePrice = 1e-4;
 // A row on its limit counts for this share of the largest price.
 inline constexpr double kPriceOfNearness = 0.1;
-// At first, solves go to single rows, until each active one can have had this many. CEC: 21, 22.
+// At first, solves go to single rows, until each active one can have had this many. It saves
+// 5% of the evaluations on CEC.
 inline constexpr double kFirstSolvesPerRow = 2;
 
 // --- The first designs (ModelSearch::StaysInside)
