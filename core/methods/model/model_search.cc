@@ -52,7 +52,9 @@ Verdict ModelSearch::TakeValues(double objective, const VectorView& rows) {
     if (had_powers && !models_.has_chosen_powers()) {
       region_.set_radius(std::min(region_.radius(), sqp::kRadiusAtHandover * MaxNorm(step)));
     }
-    may_give_back_ = ratio > 0;
+    // The first step often gains most of all there is. A loss that it could excuse may cross into
+    // another valley, as it does on Sellar's problem.
+    may_give_back_ = ratio > 0 && !is_at_start();
     NoteGain(gained / PenaltyScale());
     return Keep(feasible);
   }
