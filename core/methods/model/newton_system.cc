@@ -162,6 +162,7 @@ class RowSystem final : public NewtonSystem {
     if (interruption_.has_come()) return;
     const Index size = gradients_.cols();
     inverse_ = ((diagonal_ + p).array() + kLeastDiagonal).inverse();
+    if (size == 0) return;
     system_.setZero(size, size);
     if (size <= kMostByDotProducts) {
       for (Index j = 0; j < size; ++j) {
@@ -186,6 +187,7 @@ class RowSystem final : public NewtonSystem {
     Vector solution(n + m);
     auto x = solution.head(n);
     x = inverse_.cwiseProduct(right_side.head(n));
+    if (gradients_.cols() == 0) return solution;
     Vector y = gradients_.transpose() * x;
     y.head(m) -= right_side.tail(m);
     y = DenseLdl::Solve(system_, pivots_, std::move(y));
