@@ -167,11 +167,17 @@ class VerdictCheck final : public Search {
       }
     } else if (stop && stop->hands_over) {
       stop_ = stop;
-    } else if (stop && stop->status == RunStatus::kConverged && HasGainedNothing()) {
+    } else if (stop) {
+      Check(*stop);
+    }
+  }
+
+  void Check(const Stop& stop) {
+    if (stop.status == RunStatus::kConverged && HasGainedNothing()) {
       ProbeStart();
-    } else if (stop && stop->status == RunStatus::kInfeasible && IsWorseThanStart()) {
+    } else if (stop.status == RunStatus::kInfeasible && IsWorseThanStart()) {
       stop_ = WanderedOff();
-    } else if (stop && !CrossDoubtfulLimits()) {
+    } else if (!CrossDoubtfulLimits()) {
       stop_ = stop;
     }
   }

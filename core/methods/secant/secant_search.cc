@@ -37,7 +37,7 @@ class SecantSearch final : public Search {
     if (detour_) return TakeDetour();
     ++trials_;
     ++idle_trials_;
-    const Verdict verdict = search_->TakeValues(objective, rows);
+    Verdict verdict = search_->TakeValues(objective, rows);
     if (verdict.kept) return verdict;
     CountCrowd();
     Follow();
