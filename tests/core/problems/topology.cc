@@ -88,6 +88,14 @@ class RelaxedStresses {
   VectorXd von_mises_;
 };
 
+// On a pin at its lower left corner and a roller at its lower right.
+SharedGrid SimplySupported(int columns, int rows) {
+  const auto is_supported = [columns](int i, int j, int axis) {
+    return j == 0 && (i == 0 || (i == columns && axis == kUp));
+  };
+  return MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
+}
+
 // The least volume under a limit on the compliance of each load.
 TestProblem LeastVolume(std::string name, const SharedGrid& grid, std::vector<VectorXd> loads) {
   constexpr double kStart = 0.9;
@@ -165,22 +173,13 @@ TestProblem Inverter(int rows) {
 
 TestProblem TopologyBridge(int rows) {
   const int columns = 3 * rows;
-  const auto is_supported = [columns](int i, int j, int axis) {
-    return j == 0 && (i == 0 || (i == columns && axis == kUp));
-  };
-  const SharedGrid grid =
-      MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
+  const SharedGrid grid = SimplySupported(columns, rows);
   const auto at_quarter = [&](int k) { return grid->PointLoad(k * columns / 4, 0, kUp, -1); };
   return LeastVolume("bridge", grid, {at_quarter(1), at_quarter(2), at_quarter(3)});
 }
 
 TestProblem Wheel(int rows) {
-  const int columns = 2 * rows;
-  const auto is_supported = [columns](int i, int j, int axis) {
-    return j == 0 && (i == 0 || (i == columns && axis == kUp));
-  };
-  const SharedGrid grid =
-      MakeGrid({.columns = columns, .rows = rows, .is_supported = is_supported});
+  const SharedGrid grid = SimplySupported(2 * rows, rows);
   const VectorXd load = grid->PointLoad(rows, 0, kUp, -1);
   return LeastMotion("wheel", grid, load, load, 0.25);
 }
