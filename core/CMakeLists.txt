@@ -62,5 +62,13 @@ add_library(zetaopt::core ALIAS zetaopt_core)
 # The first three let the kernels vectorize. Fused multiply-adds would make the designs depend on
 # the processor.
 set(ZETAOPT_KERNEL_OPTIONS -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=off)
+if(ZETAOPT_SANITIZE)
+  # Instrumented and not inlined, Eigen is hundreds of times slower, and tests of whole runs time out.
+  list(APPEND ZETAOPT_KERNEL_OPTIONS -O1)
+endif()
+if(ZETAOPT_BUILD_FUZZERS)
+  # The fuzzer's call at every comparison would cost more than the inner loops themselves.
+  list(APPEND ZETAOPT_KERNEL_OPTIONS -fno-sanitize-coverage=trace-cmp,stack-depth)
+endif()
 target_compile_options(zetaopt_core PRIVATE ${ZETAOPT_KERNEL_OPTIONS})
 zetaopt_add_parts(shape)
