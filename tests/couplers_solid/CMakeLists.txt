@@ -15,6 +15,7 @@ zetaopt_test(solid_couplers_test
     calculix_gradient_test.cc
     corpus_test.cc
     end_to_end_test.cc
+    goals_test.cc
     mesh_test.cc
     optistruct_format_test.cc
     optistruct_shape_test.cc

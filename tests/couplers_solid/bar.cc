@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "client/couplers/solid/element.h"
+#include "client/couplers/solid/elements/isoparametric.h"
 
 namespace zetaopt::test {
 namespace {
@@ -25,16 +25,27 @@ Eigen::Vector3d PositionAt(const Place& place) {
                                 0.05 * even.y() * bulge);
 }
 
+// The corners of each element that a cell is split into.
+std::vector<std::vector<int>> SplitCell(const solid::Polyhedron& shape) {
+  if (shape.corners.size() == 8) return {{0, 1, 2, 3, 4, 5, 6, 7}};
+  if (shape.corners.size() == 6) return {{0, 1, 2, 4, 5, 6}, {0, 2, 3, 4, 6, 7}};
+  return {{0, 1, 2, 6}, {0, 2, 3, 6}, {0, 3, 7, 6}, {0, 7, 4, 6}, {0, 4, 5, 6}, {0, 5, 1, 6}};
+}
+
 std::vector<std::vector<Place>> ElementsOfCell(ElementType type, int i, int j, int k) {
   const std::vector<Place> c = {
       {i, j, k},     {i + 2, j, k},     {i + 2, j + 2, k},     {i, j + 2, k},
       {i, j, k + 2}, {i + 2, j, k + 2}, {i + 2, j + 2, k + 2}, {i, j + 2, k + 2}};
-  if (type == ElementType::kHex8) return {c};
+  const solid::ReferenceElement& reference = solid::Reference(type);
+  const solid::Polyhedron shape = reference.faces.size() == 4   ? solid::Tetrahedron()
+                                  : reference.faces.size() == 5 ? solid::Wedge()
+                                                                : solid::Hexahedron();
   std::vector<std::vector<Place>> elements;
-  for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {3, 7}, {7, 4}, {4, 5}, {5, 1}}) {
-    std::vector<Place>& places = elements.emplace_back(std::vector{c[0], c[a], c[b], c[6]});
-    if (type == ElementType::kTet4) continue;
-    for (const auto& [m, n] : {std::pair(0, 1), {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}}) {
+  for (const std::vector<int>& corners : SplitCell(shape)) {
+    std::vector<Place>& places = elements.emplace_back();
+    for (const int corner : corners) places.push_back(c[corner]);
+    if (std::ssize(places) == reference.node_count) continue;
+    for (const auto& [m, n] : shape.edges) {
       Place middle;
       for (int axis = 0; axis < 3; ++axis) middle[axis] = (places[m][axis] + places[n][axis]) / 2;
       places.push_back(middle);
@@ -53,7 +64,7 @@ void AddElement(ElementType type, const std::vector<Place>& places, std::map<Pla
   }
   const auto& faces = solid::Reference(type).faces;
   for (int f = 0; f < std::ssize(faces); ++f) {
-    if (std::all_of(faces[f].begin(), faces[f].end(),
+    if (std::all_of(faces[f].nodes.begin(), faces[f].nodes.end(),
                     [&](int a) { return places[a][2] == kFarCorner[2]; })) {
       bar.top.emplace_back(element.id, f);
     }
@@ -65,7 +76,9 @@ void AddElement(ElementType type, const std::vector<Place>& places, std::map<Pla
 
 Bar MakeBar(ElementType type) {
   Bar bar;
-  bar.mesh.materials = {{"STEEL", 210000, 0.3, 7.85e-9}, {"ALUMINIUM", 70000, 0.33, 2.7e-9}};
+  using solid::PropertyTable;
+  bar.mesh.materials = {{"STEEL", PropertyTable({210000, 0.3}), PropertyTable({7.85e-9})},
+                        {"ALUMINIUM", PropertyTable({70000, 0.33}), PropertyTable({2.7e-9})}};
   std::map<Place, int32_t> nodes;
   for (int i = 0; i < kFarCorner[0]; i += 2) {
     for (int j = 0; j < kFarCorner[1]; j += 2) {
@@ -87,6 +100,15 @@ Bar MakeBar(ElementType type) {
   return bar;
 }
 
+std::string CalculixName(ElementType type) {
+  using enum ElementType;
+  const std::map<ElementType, std::string> names = {
+      {kTet4, "C3D4"},           {kTet10, "C3D10"},      {kHex8, "C3D8"},
+      {kHex8Reduced, "C3D8R"},   {kHex8Wilson, "C3D8I"}, {kHex20, "C3D20"},
+      {kHex20Reduced, "C3D20R"}, {kWedge6, "C3D6"},      {kWedge15, "C3D15"}};
+  return names.at(type);
+}
+
 std::string CalculixModel(const Bar& bar) {
   const solid::Mesh& mesh = bar.mesh;
   std::string deck = "** A synthetic bar\n*NODE, NSET=ALL\n";
@@ -94,22 +116,23 @@ std::string CalculixModel(const Bar& bar) {
     const Eigen::Vector3d x = mesh.positions.col(n);
     absl::StrAppendFormat(&deck, "%d, %.10f, %.10f, %.10f\n", mesh.node_ids[n], x[0], x[1], x[2]);
   }
-  const std::array<const char*, 3> types = {"C3D4", "C3D10", "C3D8"};
   const std::array<const char*, 2> sets = {"INNER", "OUTER"};
   for (int m = 0; m < 2; ++m) {
-    absl::StrAppend(&deck, "*ELEMENT, TYPE=", types[static_cast<int>(mesh.elements[0].type)],
+    absl::StrAppend(&deck, "*ELEMENT, TYPE=", CalculixName(mesh.elements[0].type),
                     ", ELSET=", sets[m], "\n");
     for (const solid::Element& element : mesh.elements) {
       if (element.material != m) continue;
       absl::StrAppend(&deck, element.id);
+      int count = 0;
       for (const int32_t n : solid::NodesOf(element))
-        absl::StrAppend(&deck, ", ", mesh.node_ids[n]);
+        absl::StrAppend(&deck, ++count == 16 ? ",\n" : ", ", mesh.node_ids[n]);
       deck += "\n";
     }
     const solid::Material& material = mesh.materials[m];
-    absl::StrAppend(&deck, "*MATERIAL, NAME=", material.name, "\n*ELASTIC\n", material.young, ", ",
-                    material.poisson, "\n*DENSITY\n", material.density,
-                    "\n*SOLID SECTION, ELSET=", sets[m], ", MATERIAL=", material.name, "\n");
+    absl::StrAppend(&deck, "*MATERIAL, NAME=", material.name, "\n*ELASTIC\n",
+                    material.elastic.row(0)[0], ", ", material.elastic.row(0)[1], "\n*DENSITY\n",
+                    material.nominal_density(), "\n*SOLID SECTION, ELSET=", sets[m],
+                    ", MATERIAL=", material.name, "\n");
   }
   absl::StrAppend(&deck, "*ELSET, ELSET=EALL\nINNER, OUTER\n*NSET, NSET=ROOT\n",
                   absl::StrJoin(bar.root, ",\n"), "\n*NSET, NSET=TIP\n",

@@ -23,6 +23,8 @@ struct Bar {
 
 Bar MakeBar(solid::ElementType type);
 
+std::string CalculixName(solid::ElementType type);
+
 // The model part of a CalculiX deck, without supports. It has the node sets ALL, ROOT and TIP, the
 // element sets INNER (steel), OUTER (aluminium) and EALL, and the surface TOP.
 std::string CalculixModel(const Bar& bar);

@@ -152,9 +152,9 @@ TEST_F(CalculixDeck, OptimizedDeckHoldsTheDesignAndAllElseUnchanged) {
 
   EXPECT_THAT(ReadFile(folder_ / "history.pvd"),
               HasSubstr("timestep=\"3\" file=\"evaluations/0003/design.vtu\""));
-  EXPECT_THAT(
-      ReadFile(folder_ / "evaluations/0003/design.vtu"),
-      AllOf(HasSubstr("NumberOfPoints=\"45\" NumberOfCells=\"16\""), HasSubstr("displacement_1")));
+  EXPECT_THAT(ReadFile(folder_ / "evaluations/0003/design.vtu"),
+              AllOf(HasSubstr("NumberOfPoints=\"45\" NumberOfCells=\"16\""),
+                    HasSubstr("displacement_1"), HasSubstr("von_mises_1")));
 }
 
 TEST_F(CalculixDeck, FixingOneAxisLeavesTheInteriorFree) {
@@ -179,26 +179,27 @@ TEST_F(CalculixDeck, UnusableResultsAreFailedEvaluations) {
   EXPECT_THAT(Failure("sed -i 's/-100/NaN/' {job}.inp; ccx -i {job}"), HasSubstr("is not finite"));
   EXPECT_THAT(Failure("sed -i 's/OUTPUT, DOUBLE/FILE/' {job}.inp; ccx -i {job}"),
               HasSubstr("not in double precision"));
-  EXPECT_THAT(Failure("echo ' 9999' >{job}.frd"), HasSubstr("0 sets of displacements for 1 steps"));
+  EXPECT_THAT(Failure("echo ' 9999' >{job}.frd"), HasSubstr("no displacements for step 1"));
   EXPECT_THAT(Failure("true {job}"), HasSubstr("solver.frd"));
 }
 
 TEST_F(CalculixDeck, RefusesByNameAndLine) {
   const std::vector<std::array<std::string, 3>> cases = {
-      {"C3D8", "C3D8I", "bar.inp:48: the element type C3D8I is not supported"},
-      {"C3D8", "C3D8R", "C3D8R is not supported"},
-      {"C3D8", "S4", "S4 is not supported"},
-      {"*STEP", "*STEP, NLGEOM", "*STEP, NLGEOM is not supported"},
-      {"*STEP", "*Step, Perturbation", "*STEP, PERTURBATION is not supported"},
-      {"*STATIC", "*FREQUENCY", "*FREQUENCY is not supported"},
-      {"*ELASTIC", "*PLASTIC", "*PLASTIC is not supported"},
-      {"*ELASTIC", "*ELASTIC, TYPE=ORTHO", "*ELASTIC, TYPE=ORTHO is not supported"},
-      {"*DENSITY", "1, 0.3, 500\n*DENSITY", "depend on temperature"},
-      {"*BOUNDARY", "*Contact Pair\n*BOUNDARY", "*CONTACT PAIR is not supported"},
-      {"*CLOAD", "*TEMPERATURE\nALL, 80\n*CLOAD", "*TEMPERATURE is not supported"},
-      {"*CLOAD", "*DLOAD\nEALL, CENTRIF, 1, 0, 0, 0, 0, 0, 1\n*CLOAD",
-       "'CENTRIF' is not supported"},
-      {"*CLOAD", "*DLOAD, AMPLITUDE=A\n*CLOAD", "*DLOAD, AMPLITUDE=A is not supported"},
+      {"C3D8", "C3D27", "bar.inp:48: zetaopt does not know the solid element C3D27"},
+      {"*STEP", "*STEP, NLGEOM", "*STEP, NLGEOM makes the analysis nonlinear"},
+      {"*END STEP\n", "*END STEP\n*Step, Perturbation\n*STATIC\n*END STEP\n",
+       "*STEP, PERTURBATION takes its stiffness from"},
+      {"*END STEP\n", "*END STEP\n*STEP\n*STATIC\n*BOUNDARY, FIXED\nTIP, 3\n*END STEP\n",
+       "*BOUNDARY, FIXED holds displacements"},
+      {"*STEP", "*STEP\n*HEAT TRANSFER\n*END STEP\n*STEP", "*HEAT TRANSFER leaves a state"},
+      {"*STATIC", "*FREQUENCY", "needs a static step"},
+      {"*DENSITY", "*PLASTIC\n200, 0\n*DENSITY", "*PLASTIC makes the material STEEL nonlinear"},
+      {"*ELASTIC", "*ELASTIC, TYPE=ORTHO", "*ELASTIC needs 9 values, on 2 rows"},
+      {"*BOUNDARY", "*Contact Pair\n*BOUNDARY", "*CONTACT PAIR makes the analysis nonlinear"},
+      {"*BOUNDARY", "*MPC\nBEAM, 1401, 1405\n*BOUNDARY", "*MPC of the kind BEAM makes"},
+      {"*CLOAD", "*TEMPERATURE\nALL, 80\n*CLOAD", "*TEMPERATURE needs *INITIAL CONDITIONS"},
+      {"*CLOAD", "*DLOAD\n11, P1NU, 1\n*CLOAD", "no shape derivative of the load 'P1NU'"},
+      {"*CLOAD", "*DLOAD, AMPLITUDE=A\n11, P1, 1\n*CLOAD", "there is no amplitude 'A'"},
       {"*CLOAD", "*DLOAD\n11, P7, 1\n*CLOAD", "element 11 has no face 'P7'"},
       {"-100", "-1.000000000000000e+02", "would misread it; write -100.0"},
       {"-100", "NaN", "field 3 must be a finite number"},
@@ -207,7 +208,6 @@ TEST_F(CalculixDeck, RefusesByNameAndLine) {
       {"*END STEP\n", "", "has no *END STEP; is the deck cut off?"},
       {step_, "", "it has no *STEP"},
       {"\n11, 1001", "\n11, 7", "bar.inp:49: element 11 uses node 7, which is not defined"},
-      {"11, 1001, 1201", "11, 1201, 1201", "element 11 lists node 1201 twice"},
       {"11, 1001, 1201, 1221, 1021, 1003, 1203, 1223, 1023",
        "11, 1003, 1203, 1223, 1023, 1001, 1201, 1221, 1021", "element 11 is inverted"},
       {"\n14, 1003", "\n11, 1003", "element 11 is defined twice"},
@@ -219,6 +219,55 @@ TEST_F(CalculixDeck, RefusesByNameAndLine) {
   for (const auto& [from, to, message] : cases) {
     EXPECT_THAT(OpenDeck(Replaced(deck_, from, to)), HasSubstr(message));
   }
+}
+
+TEST_F(CalculixDeck, ARefusalNamesAllThatBlocksTheDeck) {
+  std::string deck = Replaced(deck_, "*DENSITY", "*CREEP\n1, 1\n*DENSITY");
+  deck = Replaced(deck, "*STEP\n", "*CONTACT PAIR\n*STEP, NLGEOM\n");
+  EXPECT_THAT(OpenDeck(deck),
+              AllOf(HasSubstr("*CREEP"), HasSubstr("*CONTACT PAIR"), HasSubstr("NLGEOM")));
+}
+
+TEST_F(CalculixDeck, WhatCcxPassesOverOrSortsChangesNothing) {
+  ASSERT_EQ(OpenDeck(deck_), "");
+  const std::vector<double> plain = Must(coupler_->Evaluate(NewWorkspace(), start())).constraints;
+  const std::vector<std::array<std::string, 2>> changes = {
+      {"*NODE, ", "*PART, NAME=P\n*NODE, "},
+      {"NSET=TIP", "NSET=TIP, INSTANCE=I"},
+      {"*BOUNDARY\nROOT, 1, 3", "*BOUNDARY, FIXED\nROOT, 0, 3\nROOT, 11, 11\n7, 1"},
+      {"*STEP", "*MATERIAL, NAME=SPARE\n*ELASTIC\n1, 0\n*PLASTIC\n1, 0\n*STEP, PERTURBATION"},
+      {"210000, 0.3\n", "210000, 0.3, 20\n100000, 0.3, 500\n"},
+      {"*STATIC", "*STATIC, SOLVER=ITERATIVE CHOLESKY\n*SURFACE, NAME=S\n11, S1"},
+      {"*END STEP\n", "*END STEP\n*NODE FILE\nU\n*MATERIAL, NAME=LATE\n*ELASTIC\n1, 0\n"},
+      {"*END STEP\n", "*END STEP\n*STEP, NLGEOM\n*DYNAMIC\n1, 1000\n*END STEP\n"},
+  };
+  for (const auto& [from, to] : changes) {
+    SCOPED_TRACE(to);
+    ASSERT_EQ(OpenDeck(Replaced(deck_, from, to)), "");
+    const couplers::Workspace workspace = NewWorkspace();
+    EXPECT_THAT(Must(coupler_->Evaluate(workspace, start())).constraints,
+                ::testing::Pointwise(::testing::DoubleNear(1e-12), plain));
+    Must(coupler_->Differentiate(workspace, start(), {std::vector(plain.size(), 1.0)}));
+  }
+}
+
+TEST_F(CalculixDeck, ASetMayBeOfElementsOrASurface) {
+  ASSERT_EQ(OpenDeck(deck_, "max_displacement = 1\nmoving = 'top'\nfixed = 'inner'\n"), "");
+  EXPECT_THAT(NodesFixedAlong(0), UnorderedElementsAre(1605, 1625, 1645));
+}
+
+TEST_F(CalculixDeck, TheRadiusHasADefaultAndWarnings) {
+  WriteFile(folder_ / "bar.inp", deck_);
+  const std::string study =
+      "[solver]\ncoupler = 'calculix'\ndeck = 'bar.inp'\n[shape]\nmax_displacement = 1\n";
+  ASSERT_EQ(Open(study), "");
+  EXPECT_EQ(coupler_->problem().shape->radius, 19);
+  ASSERT_EQ(Open(study + "radius = 0.1"), "");
+  EXPECT_THAT(notes_, HasSubstr("the filter smooths nothing"));
+  ASSERT_EQ(Open(study + "radius = 900"), "");
+  EXPECT_THAT(notes_, HasSubstr("can move only together"));
+  ASSERT_EQ(Open(study + "radius = 15"), "");
+  EXPECT_EQ(notes_, "");
 }
 
 TEST_F(CalculixDeck, MistakesInTheStudyGetLineAndRemedy) {

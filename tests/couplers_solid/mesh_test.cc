@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "client/couplers/solid/mechanics.h"
+#include "client/couplers/solid/element.h"
 #include "client/couplers/solid/mesh_motion.h"
 #include "client/couplers/solid/surface.h"
 #include "client/couplers/solid/validity.h"
@@ -38,8 +38,9 @@ TEST_P(SolidMesh, SurfaceEnclosesTheVolumeFromOutside) {
     };
     enclosed += corner(0).dot(corner(1).cross(corner(2))) / 6;
   }
-  for (solid::Material& material : mesh_.materials) material.density = 1;
-  EXPECT_NEAR(enclosed / solid::Mass(mesh_, mesh_.positions), 1, 5e-3);
+  double volume = 0;
+  for (const solid::Element& element : mesh_.elements) volume += Volume(element, mesh_.positions);
+  EXPECT_NEAR(enclosed / volume, 1, 5e-3);
   // Euler's formula for a closed surface without holes.
   EXPECT_EQ(surface_.triangles.size() / 3, 2 * surface_.nodes.size() - 4);
 }
@@ -49,9 +50,9 @@ TEST_P(SolidMesh, InteriorFollowsAnAffineMotion) {
                               Eigen::AngleAxisd(0.4, Eigen::Vector3d::UnitX()).toRotationMatrix();
   const solid::Field wanted = (map * mesh_.positions).colwise() + Eigen::Vector3d(1, 2, 3);
   const solid::Field moved = Follow(wanted);
-  // Four Gauss points do not integrate a curved tetrahedron exactly.
+  // The rules of quadratic elements do not integrate them exactly if they are curved.
   EXPECT_LT((moved - wanted).cwiseAbs().maxCoeff(),
-            GetParam() == solid::ElementType::kTet10 ? 1e-3 : 1e-9);
+            solid::Reference(GetParam()).node_count > 8 ? 1e-3 : 1e-9);
   EXPECT_TRUE(solid::CheckNotInverted(mesh_, moved).ok());
 }
 
@@ -75,6 +76,14 @@ TEST_P(SolidMesh, PullBackIsTheTransposeOfTheMotion) {
 TEST_P(SolidMesh, AMirrorImageIsInverted) {
   EXPECT_TRUE(solid::CheckMesh(mesh_).ok());
   EXPECT_FALSE(solid::CheckNotInverted(mesh_, -mesh_.positions).ok());
+}
+
+TEST_P(SolidMesh, TheMirroredOrderOfNodesTurnsAnElementInsideOut) {
+  solid::Element element = mesh_.elements.front();
+  const std::vector<int>& order = solid::Reference(GetParam()).mirrored;
+  for (size_t a = 0; a < order.size(); ++a) element.nodes[a] = mesh_.elements[0].nodes[order[a]];
+  EXPECT_NEAR(Volume(element, mesh_.positions) / Volume(mesh_.elements[0], mesh_.positions), -1,
+              1e-12);
 }
 
 INSTANTIATE_TEST_SUITE_P(, SolidMesh, EachElementType(), ElementTestName);

@@ -107,8 +107,9 @@ TEST(BulkData, SetsOfEveryKind) {
       "SET,1,GRID,LIST,\n+,1,THRU,30,EXCEPT,20,40,\nSET1,2,20\nSET3,3,GRID,20,THRU,99999999\n"
       "SET,6,ELEM,LIST\n+,10\n"));
   const std::map<std::string, std::vector<int32_t>> expected = {
-      {"1", {0, 2, 3}}, {"BOLT HOLES", {0, 2, 3}}, {"2", {1}}, {"3", {1, 2, 3}}, {"4", {0, 2, 3}}};
-  EXPECT_EQ(Must(optistruct::ReadGridSets(deck, Must(optistruct::ReadGrids(deck)).index)),
+      {"1", {0, 2, 3}}, {"6", {}},        {"BOLT HOLES", {0, 2, 3}},
+      {"2", {1}},       {"3", {1, 2, 3}}, {"4", {0, 2, 3}}};
+  EXPECT_EQ(Must(optistruct::ReadSets(deck, Must(optistruct::ReadGrids(deck)).index, {})),
             expected);
 }
 
@@ -130,9 +131,23 @@ $SUBCASE ID =           8                                                     10
 TEST(Punch, ReadsOnlyDisplacements) {
   const auto subcases = Must(optistruct::ParsePunch("a.pch", kPunch));
   ASSERT_EQ(subcases.size(), 1);
-  ASSERT_EQ(subcases.at(7).size(), 1);
-  EXPECT_EQ(subcases.at(7)[0].id, 12);
-  EXPECT_THAT(subcases.at(7)[0].value, ElementsAre(1e-6, -20, -3e-104));
+  ASSERT_EQ(subcases.at(7).displacements.size(), 1);
+  EXPECT_EQ(subcases.at(7).displacements[0].id, 12);
+  EXPECT_THAT(subcases.at(7).displacements[0].value, ElementsAre(1e-6, -20, -3e-104));
+}
+
+TEST(Punch, ReadsModesWithoutRotations) {
+  const auto mode = [](const std::string& eigenvalue) {
+    return "$EIGENVECTOR\n$REAL OUTPUT\n$SUBCASE ID =   3\n$EIGENVALUE =  " + eigenvalue +
+           "  MODE =     1\n"
+           "        12       G      1.000000E-06     -2.000000E+01     -3.000000E+00\n"
+           "        13       G      1.000000E-06     -2.000000E+01     -3.000000E+00\n";
+  };
+  const auto subcases = Must(optistruct::ParsePunch("a.pch", mode("4.0E+02") + mode("9.5E+02")));
+  ASSERT_EQ(subcases.at(3).modes.size(), 2);
+  EXPECT_EQ(subcases.at(3).modes[1].eigenvalue, 950);
+  EXPECT_EQ(subcases.at(3).modes[1].rows.size(), 2);
+  EXPECT_FALSE(optistruct::ParsePunch("a.pch", mode("NaN")).ok());
 }
 
 TEST(Punch, MalformedFilesAreLocated) {
@@ -142,9 +157,6 @@ TEST(Punch, MalformedFilesAreLocated) {
   };
   EXPECT_THAT(error(punch.substr(0, punch.find("-104"))),
               HasSubstr("a.pch:5: this row is cut off"));
-  EXPECT_THAT(error(punch.substr(0, punch.find("-CONT-"))),
-              HasSubstr("a.pch:5: the file is cut off"));
-  EXPECT_THAT(error(Replaced(punch, "-CONT-", "    13")), HasSubstr("a.pch:6: each row"));
   EXPECT_THAT(error(Replaced(punch, "$SUBCASE", "$FREQUEN")),
               HasSubstr("a.pch:5: these displacements have no"));
   EXPECT_THAT(error(Replaced(punch, "$REAL OUTPUT", "$REAL-IMAGINARY")), HasSubstr("complex"));

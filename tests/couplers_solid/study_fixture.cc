@@ -1,6 +1,7 @@
 #include "tests/couplers_solid/study_fixture.h"
 
 #include <cmath>
+#include <iostream>
 #include <numeric>
 #include <random>
 
@@ -39,6 +40,7 @@ std::string StudyFixture::Open(const std::string& study) {
   auto coupler = couplers::MakeCoupler(Must(couplers::StudyTable::Load(folder_ / "study.toml")));
   if (!coupler.ok()) return couplers::MessageOf(coupler.status());
   coupler_ = *std::move(coupler);
+  notes_.clear();
   return couplers::MessageOf(coupler_->Prepare(NewWorkspace()));
 }
 
@@ -46,7 +48,9 @@ couplers::Workspace StudyFixture::NewWorkspace() {
   ++evaluations_;
   const std::filesystem::path path = folder_ / couplers::EvaluationFolder(evaluations_);
   std::filesystem::create_directories(path);
-  return {.folder = path, .evaluation = evaluations_};
+  return {.folder = path, .evaluation = evaluations_, .note = [this](const std::string& line) {
+            notes_ += line + "\n";
+          }};
 }
 
 std::vector<int64_t> StudyFixture::NodesFixedAlong(uint8_t axes) const {
@@ -68,12 +72,23 @@ std::vector<double> StudyFixture::ShakenDesign(double size, unsigned seed) const
   return Plus(problem.variables.start, 1, change);
 }
 
-double StudyFixture::GradientError(double step) {
+double StudyFixture::GradientError(double step, double shake) {
   const Problem& problem = coupler_->problem();
-  const std::vector<double> design = ShakenDesign(0.1, 1);
-  const std::vector<std::vector<double>> weights = {
-      RandomValues(problem.constraints.count, 0, 1, 2),
-      RandomValues(problem.constraints.count, -1e6, 3e6, 3)};
+  const std::vector<double> design = ShakenDesign(shake, 1);
+  const std::vector<double> mild = RandomValues(problem.constraints.count, 0, 1, 2);
+  const std::vector<double> wild = RandomValues(problem.constraints.count, -1e6, 3e6, 3);
+  std::vector<std::vector<double>> weights;
+  std::vector<std::string> kinds;
+  for (int64_t i = 0; i < problem.constraints.count; ++i) {
+    const std::string& name = problem.constraints.names[i];
+    const std::string kind = name.substr(0, name.find(' '));
+    if (kinds.empty() || kinds.back() != kind) {
+      kinds.push_back(kind);
+      weights.resize(2 * kinds.size(), std::vector<double>(mild.size()));
+    }
+    weights[2 * kinds.size() - 2][i] = mild[i];
+    weights[2 * kinds.size() - 1][i] = wild[i];
+  }
   const couplers::Workspace workspace = NewWorkspace();
   Must(coupler_->Evaluate(workspace, design));
   const Derivatives derivatives = Must(coupler_->Differentiate(workspace, design, weights));
@@ -81,21 +96,37 @@ double StudyFixture::GradientError(double step) {
   // Noise moves the nodes along the surface too, and each on its own.
   const std::vector<double> noise = Plus(ShakenDesign(step, 4), -1, problem.variables.start);
   double worst = 0;
+  std::map<std::string, double> errors;
   for (const std::vector<double>& change : {coupler_->CheckSteps().at(0), noise}) {
     const Values ahead = Must(coupler_->Evaluate(NewWorkspace(), Plus(design, 1, change)));
     const Values behind = Must(coupler_->Evaluate(NewWorkspace(), Plus(design, -1, change)));
-    const auto compare = [&](const std::vector<double>& gradient, double difference) {
+    const auto compare = [&](const std::string& kind, const std::vector<double>& gradient,
+                             double difference) {
       const double error = std::abs(2 * Dot(gradient, change) / difference - 1);
+      if (!(error <= errors[kind])) errors[kind] = error;
       if (!(error <= worst)) worst = error;
     };
-    compare(derivatives.gradient, ahead.objective - behind.objective);
+    compare("objective", derivatives.gradient, ahead.objective - behind.objective);
     for (size_t k = 0; k < weights.size(); ++k) {
-      compare(derivatives.products.at(k),
+      compare(kinds[k / 2], derivatives.products.at(k),
               Dot(weights[k], Plus(ahead.constraints, -1, behind.constraints)));
     }
   }
-  RecordProperty("gradient_error", absl::StrFormat("%.1e", worst));
+  for (const auto& [kind, error] : errors) {
+    std::cout << absl::StrFormat("gradient error of %s: %.1e\n", kind, error);
+  }
   return worst;
+}
+
+std::map<std::string, double> StudyFixture::StartValues(const std::string& prefix) {
+  const Problem& problem = coupler_->problem();
+  const Values values = Must(coupler_->Evaluate(NewWorkspace(), problem.variables.start));
+  std::map<std::string, double> found;
+  for (size_t i = 0; i < values.constraints.size(); ++i) {
+    const std::string& name = problem.constraints.names[i];
+    if (name.starts_with(prefix)) found[name.substr(prefix.size())] = values.constraints[i];
+  }
+  return found;
 }
 
 void StudyFixture::WriteOutputs(const std::vector<double>& design) {

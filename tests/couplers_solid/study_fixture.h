@@ -3,6 +3,7 @@
 #ifndef ZETAOPT_TESTS_COUPLERS_SOLID_STUDY_FIXTURE_H_
 #define ZETAOPT_TESTS_COUPLERS_SOLID_STUDY_FIXTURE_H_
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "client/couplers/solid/model.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "tests/couplers_solid/bar.h"
 #include "tests/support/files.h"
 
 namespace zetaopt::test {
@@ -31,13 +33,15 @@ std::string Replaced(std::string text, const std::string& from, const std::strin
 // Seeded, between `low` and `high`.
 std::vector<double> RandomValues(size_t count, double low, double high, unsigned seed);
 
+// Those that CalculiX has.
 inline auto EachElementType() {
-  using solid::ElementType;
-  return ::testing::Values(ElementType::kTet4, ElementType::kTet10, ElementType::kHex8);
+  using enum solid::ElementType;
+  return ::testing::Values(kTet4, kTet10, kHex8, kHex8Reduced, kHex8Wilson, kHex20, kHex20Reduced,
+                           kWedge6, kWedge15);
 }
 
 inline std::string ElementTestName(const ::testing::TestParamInfo<solid::ElementType>& test) {
-  return std::array{"Tet4", "Tet10", "Hex8"}[test.index];
+  return CalculixName(test.param);
 }
 
 class StudyFixture : public ::testing::Test {
@@ -54,13 +58,19 @@ class StudyFixture : public ::testing::Test {
   std::vector<double> ShakenDesign(double size, unsigned seed) const;
 
   // The largest relative error of the objective's and the adjoint's directional derivatives against
-  // central differences of real solver runs. It takes two sets of weights at a shaken design.
-  double GradientError(double step);
+  // central differences of real solver runs. At a shaken design, it takes two sets of weights for
+  // each kind of constraint, as told by the first word of their names.
+  double GradientError(double step, double shake = 0.1);
+
+  // The start's values of the constraints whose names start with `prefix`, by the rest of the name.
+  std::map<std::string, double> StartValues(const std::string& prefix);
 
   // Calls WriteOutputs() for a run whose only design is `design`.
   void WriteOutputs(const std::vector<double>& design);
 
   TempFolder folder_;
+  // What the coupler has told the user since it was opened, a line for each note.
+  std::string notes_;
   std::unique_ptr<couplers::Coupler> coupler_;
 
  private:

@@ -76,6 +76,9 @@ Exit CheckCommand(const Flags& flags) {
     return couplers::DiskError("remove", site.folder, error.value());
   }
 
+  if (const std::optional<std::string> reason = study.coupler->Senselessness()) {
+    console.Note("`zetaopt run` will refuse this study, since " + *reason);
+  }
   Simulator simulator(study, console, interrupt.requested());
   const absl::StatusOr<GradientCheck> check = CheckGradients(study, simulator, site);
   console.SetActivity("");

@@ -148,6 +148,13 @@ class StudyRun {
   absl::Status Conclude(const client::Client& client, const Standing& standing, ExitCode code,
                         bool is_private) {
     console_.Print((table_.last() > 0 ? "\n" : "") + DescribeStanding(standing));
+    const auto changes = FindChanges(standing, *study_.coupler, folder_);
+    if (!changes.ok()) {
+      console_.Note("the start and the best design cannot be compared: " +
+                    couplers::MessageOf(changes.status()));
+    } else if (!changes->empty()) {
+      console_.Print("\n" + DescribeChanges(*changes));
+    }
     ASSIGN_OR_RETURN(std::vector<std::filesystem::path> written,
                      WriteResults(client, standing, *study_.coupler, folder_));
     const std::string summary = RunJson(
@@ -158,7 +165,8 @@ class StudyRun {
          .results = folder_.path(),
          .seconds =
              std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(),
-         .solver = simulator_.usage()});
+         .solver = simulator_.usage(),
+         .changes = changes.value_or(std::vector<couplers::Change>())});
     written.push_back(folder_.summary());
     RETURN_IF_ERROR(couplers::WriteFile(written.back(), summary + "\n"));
 
@@ -208,6 +216,9 @@ class StudyRun {
 
 Exit RunCommand(const Flags& flags) {
   ASSIGN_OR_RETURN(Study study, LoadStudy(flags));
+  if (const std::optional<std::string> reason = study.coupler->Senselessness()) {
+    return absl::InvalidArgumentError(absl::StrCat(ShownPath(study.path), ": ", *reason, "."));
+  }
   return StudyRun(flags, std::move(study)).Execute();
 }
 

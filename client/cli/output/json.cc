@@ -111,6 +111,12 @@ std::string RunJson(const Standing& standing, const RunAccount& account) {
                {"seconds", account.seconds},
                {"solver_runs", account.solver.runs},
                {"solver_seconds", account.solver.seconds}});
+  for (const couplers::Change& change : account.changes) {
+    json["changes"].push_back({{"name", change.name},
+                               {"before", change.before},
+                               {"after", change.after},
+                               {"place", change.place}});
+  }
   return Line(json);
 }
 

@@ -19,6 +19,7 @@ struct RunAccount {
   std::filesystem::path results;
   double seconds = 0;
   SolverUsage solver;
+  std::vector<couplers::Change> changes;
 };
 
 std::string SessionJson(const client::SessionInfo& session);

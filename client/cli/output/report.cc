@@ -179,6 +179,18 @@ std::string DescribeStanding(const Standing& standing) {
           : DescribeActiveConstraints(session.active_constraints, problem.constraints));
 }
 
+std::string DescribeChanges(const std::vector<couplers::Change>& changes) {
+  std::vector<std::vector<std::string>> rows = {{"", "before", "after", "change", ""}};
+  for (const couplers::Change& change : changes) {
+    rows.push_back({change.name, ShownNumber(change.before), ShownNumber(change.after),
+                    change.before == 0
+                        ? ""
+                        : absl::StrFormat("%+.1f%%", 100 * (change.after / change.before - 1)),
+                    change.place});
+  }
+  return FormatTable(rows, "lrrrl");
+}
+
 std::string DescribeSessions(const std::vector<client::SessionInfo>& sessions) {
   if (sessions.empty()) return "No sessions.";
   const bool has_owners = !sessions[0].owner.empty();

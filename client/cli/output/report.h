@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "client/cli/output/console.h"
+#include "client/couplers/common/coupler.h"
 #include "zetaopt/client.h"
 
 namespace zetaopt::cli {
@@ -39,6 +40,9 @@ std::string DescribeProblem(const std::string& name, const Problem& problem);
 
 // The state or why it stopped, the best design, and its active constraints.
 std::string DescribeStanding(const Standing& standing);
+
+// A table of before and after.
+std::string DescribeChanges(const std::vector<couplers::Change>& changes);
 
 std::string DescribeSessions(const std::vector<client::SessionInfo>& sessions);
 

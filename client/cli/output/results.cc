@@ -36,6 +36,13 @@ absl::Status CopySolverFiles(const std::filesystem::path& from, const std::files
 
 }  // namespace
 
+absl::StatusOr<std::vector<couplers::Change>> FindChanges(const Standing& standing,
+                                                          const couplers::Coupler& coupler,
+                                                          const ResultsFolder& folder) {
+  if (!standing.best) return std::vector<couplers::Change>();
+  return coupler.Changes({.folder = folder.path(), .best = *standing.best});
+}
+
 absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Client& client,
                                                                 const Standing& standing,
                                                                 const couplers::Coupler& coupler,

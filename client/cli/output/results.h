@@ -11,6 +11,11 @@
 
 namespace zetaopt::cli {
 
+// What the coupler compares between the start and the best design.
+absl::StatusOr<std::vector<couplers::Change>> FindChanges(const Standing& standing,
+                                                          const couplers::Coupler& coupler,
+                                                          const ResultsFolder& folder);
+
 // Writes history.csv, a copy of the best design's solver files, and the coupler's own outputs.
 // Returns the paths to show.
 absl::StatusOr<std::vector<std::filesystem::path>> WriteResults(const client::Client& client,

@@ -85,6 +85,14 @@ absl::StatusOr<double> Row::Real(size_t i) const {
                             couplers::FormatReal(*value, kNumberWidth)));
 }
 
+absl::StatusOr<Eigen::Vector3d> Row::Vector(size_t first) const {
+  Eigen::Vector3d vector;
+  for (int axis = 0; axis < 3; ++axis) {
+    ASSIGN_OR_RETURN(vector[axis], Real(first + axis));
+  }
+  return vector;
+}
+
 bool Card::IsOneOf(std::initializer_list<std::string_view> keywords) const {
   return std::find(keywords.begin(), keywords.end(), keyword) != keywords.end();
 }

@@ -4,6 +4,7 @@
 #ifndef ZETAOPT_CLIENT_COUPLERS_CALCULIX_CARDS_H_
 #define ZETAOPT_CLIENT_COUPLERS_CALCULIX_CARDS_H_
 
+#include <Eigen/Core>
 #include <cstdint>
 #include <filesystem>
 #include <initializer_list>
@@ -33,6 +34,8 @@ class Row {
   absl::StatusOr<int64_t> Id(size_t i) const;
   // Finite; zero for an empty field.
   absl::StatusOr<double> Real(size_t i) const;
+  // Three of those.
+  absl::StatusOr<Eigen::Vector3d> Vector(size_t first) const;
 
   absl::Status Error(const std::string& message) const { return text_->Error(line_, message); }
 

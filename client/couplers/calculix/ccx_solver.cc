@@ -4,9 +4,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/couplers/calculix/frd.h"
-#include "client/couplers/calculix/keywords.h"
+#include "client/couplers/calculix/job_decks.h"
 #include "client/couplers/calculix/model_reader.h"
-#include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
 
@@ -14,9 +13,7 @@ namespace zetaopt::calculix {
 namespace {
 
 using solid::Field;
-using solid::LineEdit;
-
-constexpr char kOutputRequest[] = "*NODE OUTPUT, DOUBLE\nU\n";
+using Blocks = std::vector<FrdBlock>;
 
 // ccx exits with status 0 after many of its errors.
 std::optional<std::string> ErrorInLog(std::string_view log) {
@@ -27,123 +24,127 @@ std::optional<std::string> ErrorInLog(std::string_view log) {
   return std::nullopt;
 }
 
-class CcxSolver final : public solid::StaticSolver {
+// Gives the blocks of a job's results to `convert`, whose errors fail the simulation.
+template <typename Result, typename Convert>
+absl::StatusOr<Result> ReadJob(const couplers::Workspace& workspace, const std::string& job,
+                               const Convert& convert) {
+  ASSIGN_OR_RETURN(const std::string log,
+                   couplers::ReadBounded(workspace.folder / couplers::LogNameOf(job)));
+  if (const auto error = ErrorInLog(log)) return couplers::JobFailed(workspace, job, *error);
+  ASSIGN_OR_RETURN(const std::string frd, couplers::ReadBounded(workspace.folder / (job + ".frd")));
+  absl::StatusOr<Blocks> blocks = ParseFrd(frd);
+  absl::StatusOr<Result> result = blocks.ok() ? convert(*blocks) : blocks.status();
+  if (result.ok()) return result;
+  return couplers::JobFailed(workspace, job,
+                             absl::StrCat(job, ".frd: ", result.status().message()));
+}
+
+class CcxSolver final : public solid::Solver {
  public:
   CcxSolver(Deck deck, DeckModel read) : deck_(std::move(deck)), read_(std::move(read)) {}
 
+  // Its results have all their digits, but it reads a coordinate with as few as 13.
   solid::SolverTraits traits() const override {
     return {.deck_extension = ".inp",
             .result_extension = ".frd",
-            .identity_tolerance = 1e-5,
+            .rounding = 1e-12,
             .difference_step = 1e-4,
-            .identity_advice =
-                "Check that the supports leave no part free to move, and that "
-                "*STATIC uses a direct solver"};
+            .imbalance_advice =
+                "Look for a load, element or connection at that node which docs/calculix.md does "
+                "not list, and check that the supports leave no part free to move"};
   }
   const solid::Model& model() const override { return read_.model; }
   const solid::DeckText& text() const override { return deck_.text; }
 
   std::string MovedDeck(const Field& positions) const override {
-    return deck_.text.Edited(NodeEdits(positions));
+    return calculix::MovedDeck(deck_, read_, positions);
   }
 
-  std::string AnalysisDeck(const Field& positions) const override {
-    std::vector<LineEdit> edits = NodeEdits(positions);
-    for (const Card& card : deck_.cards) {
-      if (IsOutputRequest(card)) edits.push_back({card.line, card.end(), ""});
-      if (card.keyword == "*ENDSTEP") edits.push_back({card.line, card.line, kOutputRequest});
-    }
-    return deck_.text.Edited(std::move(edits));
+  std::string AnalysisDeck(const Field& positions, const solid::Plan& plan) const override {
+    return calculix::AnalysisDeck(deck_, read_, positions, plan);
   }
 
-  // Each step keeps its own *BOUNDARY cards, so ccx carries supports over just as in the user's
-  // deck. Further loads for one case get further steps, which inherit its supports.
-  std::string AdjointDeck(const Field& positions, const solid::AdjointLoads& loads) const override {
-    std::vector<LineEdit> edits = NodeEdits(positions);
-    auto case_loads = loads.begin();
-    std::string procedure;
-    for (const Card& card : deck_.cards) {
-      if (IsOutputRequest(card) || IsLoad(card)) {
-        edits.push_back({card.line, card.end(), ""});
-      } else if (card.keyword == "*BOUNDARY") {
-        for (const size_t line : card.rows) edits.push_back(WithoutValue(line));
-      } else if (card.keyword == "*STATIC") {
-        procedure = deck_.text.line(card.line);
-      } else if (card.keyword == "*ENDSTEP") {
-        std::string steps;
-        for (const Field& forces : *case_loads++) {
-          if (!steps.empty()) absl::StrAppend(&steps, "*END STEP\n*STEP\n", procedure, "\n");
-          absl::StrAppend(&steps, PointLoads(positions, forces), kOutputRequest);
-        }
-        edits.push_back({card.line, card.line, std::move(steps)});
-      }
-    }
-    return deck_.text.Edited(std::move(edits));
+  std::string AdjointDeck(const Field& positions, const solid::Solutions& solutions,
+                          const solid::AdjointFields& loads) const override {
+    return calculix::AdjointDeck(deck_, read_, positions, solutions, loads);
   }
 
-  absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
-                                                       const std::string& job, const Field&,
-                                                       size_t solves) const override {
-    ASSIGN_OR_RETURN(const std::string log,
-                     couplers::ReadBounded(workspace.folder / couplers::LogNameOf(job)));
-    if (const auto error = ErrorInLog(log)) return couplers::JobFailed(workspace, job, *error);
-    ASSIGN_OR_RETURN(const std::string frd,
-                     couplers::ReadBounded(workspace.folder / (job + ".frd")));
-    absl::StatusOr<std::vector<Field>> fields = ToFields(frd, solves);
-    if (fields.ok()) return fields;
-    return couplers::JobFailed(workspace, job,
-                               absl::StrCat(job, ".frd: ", fields.status().message()));
+  absl::StatusOr<solid::Solutions> ReadSolutions(const couplers::Workspace& workspace,
+                                                 const Field& /*positions*/,
+                                                 const solid::Plan& plan) const override {
+    return ReadJob<solid::Solutions>(
+        workspace, couplers::kSolverJob, [&](Blocks& blocks) -> absl::StatusOr<solid::Solutions> {
+          NumberBucklingBlocks(blocks);
+          solid::Solutions solutions;
+          for (size_t s = 0; s < read_.steps.size(); ++s) {
+            const std::optional<int> analysis = read_.steps[s].analysis;
+            if (!analysis || !plan.contains(*analysis)) continue;
+            ASSIGN_OR_RETURN(solutions[*analysis],
+                             SolutionOf(blocks, s + 1, model().analyses[*analysis].kind));
+            solid::Solution& solution = solutions[*analysis];
+            solution.displacements /= read_.steps[s].load_scale;
+            for (solid::Mode& mode : solution.modes) mode.value *= read_.steps[s].load_scale;
+          }
+          return solutions;
+        });
+  }
+
+  absl::StatusOr<solid::AdjointFields> ReadAdjoints(
+      const couplers::Workspace& workspace, const Field& /*positions*/,
+      const solid::AdjointFields& loads) const override {
+    return ReadJob<solid::AdjointFields>(
+        workspace, couplers::kAdjointJob,
+        [&](const Blocks& blocks) -> absl::StatusOr<solid::AdjointFields> {
+          solid::AdjointFields adjoints;
+          int64_t step = 0;
+          for (const auto& [analysis, forces] : loads) {
+            while (adjoints[analysis].size() < forces.size()) {
+              ASSIGN_OR_RETURN(solid::Solution solution,
+                               SolutionOf(blocks, ++step, solid::Analysis::Kind::kStatic));
+              adjoints[analysis].push_back(std::move(solution.displacements));
+            }
+          }
+          return adjoints;
+        });
   }
 
  private:
-  std::vector<LineEdit> NodeEdits(const Field& positions) const {
-    const solid::Mesh& mesh = model().mesh;
-    std::vector<LineEdit> edits;
-    for (Eigen::Index node = 0; node < positions.cols(); ++node) {
-      if (positions.col(node) == mesh.positions.col(node)) continue;
-      std::string row = absl::StrCat(mesh.node_ids[node]);
-      for (const double x : positions.col(node)) {
-        absl::StrAppend(&row, ", ", couplers::FormatReal(x, kNumberWidth));
+  void NumberBucklingBlocks(Blocks& blocks) const {
+    int64_t step = 0;
+    for (FrdBlock& block : blocks) {
+      if (!block.is_buckling) continue;
+      if (block.value == 0 && !block.has_temperatures) {
+        do {
+          ++step;
+        } while (step <= std::ssize(read_.steps) &&
+                 deck_.cards[read_.steps[step - 1].procedure].keyword != "*BUCKLE");
       }
-      edits.push_back({read_.node_lines[node], read_.node_lines[node] + 1, row + "\n"});
+      block.step = step;
     }
-    return edits;
   }
 
-  LineEdit WithoutValue(size_t boundary_line) const {
-    const Row row(deck_.text, boundary_line);
-    return {boundary_line, boundary_line + 1,
-            absl::StrCat(row[0], ", ", row[1], ", ", row[row[2].empty() ? 1 : 2], "\n")};
-  }
-
-  std::string PointLoads(const Field& positions, const Field& forces) const {
-    std::string card = "*CLOAD, OP=NEW\n";
-    for (int32_t node = 0; node < forces.cols(); ++node) {
-      Eigen::Vector3d force = forces.col(node);
-      if (const auto local = read_.transforms.find(node); local != read_.transforms.end()) {
-        force = local->second.AxesAt(positions.col(node)).transpose() * force;
+  // A buckling step has its static solution before its modes. It and a frequency step are at the
+  // initial temperatures.
+  absl::StatusOr<solid::Solution> SolutionOf(const Blocks& blocks, int64_t step,
+                                             solid::Analysis::Kind kind) const {
+    using Kind = solid::Analysis::Kind;
+    solid::Solution solution = {.temperatures = model().mesh.initial_temperatures};
+    for (const FrdBlock& block : blocks) {
+      if (block.step != step || (block.has_temperatures && kind != Kind::kStatic)) continue;
+      ASSIGN_OR_RETURN(Field field, solid::ToField(block.rows, read_.nodes.index, model().mesh));
+      if (block.has_temperatures) {
+        if (read_.has_temperatures) solution.temperatures = field.row(0);
+      } else if (kind == Kind::kStatic ||
+                 (kind == Kind::kBuckling && solution.displacements.size() == 0)) {
+        solution.displacements = std::move(field);
+      } else {
+        solution.modes.push_back({block.value, std::move(field)});
       }
-      for (int axis = 0; axis < 3; ++axis) {
-        if (force[axis] == 0) continue;
-        absl::StrAppend(&card, model().mesh.node_ids[node], ", ", axis + 1, ", ",
-                        couplers::FormatReal(force[axis], kNumberWidth), "\n");
-      }
     }
-    return card;
-  }
-
-  absl::StatusOr<std::vector<Field>> ToFields(std::string_view frd, size_t steps) const {
-    ASSIGN_OR_RETURN(const auto blocks, ParseFrd(frd));
-    if (blocks.size() != steps) {
-      return absl::DataLossError(
-          absl::StrCat("it has ", blocks.size(), " sets of displacements for ", steps, " steps"));
+    if (solution.displacements.size() == 0 && kind != Kind::kFrequency) {
+      return absl::DataLossError(absl::StrCat("it has no displacements for step ", step));
     }
-    std::vector<Field> fields;
-    for (const std::vector<solid::NodeVector>& block : blocks) {
-      ASSIGN_OR_RETURN(fields.emplace_back(),
-                       solid::ToField(block, read_.nodes.index, model().mesh));
-    }
-    return fields;
+    return solution;
   }
 
   const Deck deck_;
@@ -152,7 +153,7 @@ class CcxSolver final : public solid::StaticSolver {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<const solid::StaticSolver>> MakeCcxSolver(
+absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeCcxSolver(
     const std::filesystem::path& deck, const solid::FileReader& read) {
   ASSIGN_OR_RETURN(Deck cards, ReadDeck(deck, read));
   ASSIGN_OR_RETURN(DeckModel model, ReadModel(cards));

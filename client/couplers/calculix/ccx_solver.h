@@ -6,11 +6,11 @@
 #include <filesystem>
 #include <memory>
 
-#include "client/couplers/solid/static_solver.h"
+#include "client/couplers/solid/solver.h"
 
 namespace zetaopt::calculix {
 
-absl::StatusOr<std::unique_ptr<const solid::StaticSolver>> MakeCcxSolver(
+absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeCcxSolver(
     const std::filesystem::path& deck, const solid::FileReader& read);
 
 }  // namespace zetaopt::calculix

@@ -1,5 +1,5 @@
-// Displacements from the binary .frd file that `*NODE OUTPUT, DOUBLE` makes ccx write. Its text
-// results have 6 or 7 digits, which leave a gradient with only 2 or 3.
+// Displacements and temperatures from the binary .frd file that `*NODE OUTPUT, DOUBLE` makes ccx
+// write. Its text results have 6 or 7 digits, which leave a gradient with only 2 or 3.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_CALCULIX_FRD_H_
 #define ZETAOPT_CLIENT_COUPLERS_CALCULIX_FRD_H_
@@ -12,8 +12,21 @@
 
 namespace zetaopt::calculix {
 
-// Each DISP block of the file, in its order.
-absl::StatusOr<std::vector<std::vector<solid::NodeVector>>> ParseFrd(std::string_view bytes);
+struct FrdBlock {
+  // Or else displacements. A temperature is the first component of its row.
+  bool has_temperatures = false;
+  // ccx gives every buckling step the number 1. Each starts with its static solution, at the value
+  // 0.
+  bool is_buckling = false;
+  // From 1.
+  int64_t step = 0;
+  // The time, the frequency or the buckling factor.
+  double value = 0;
+  std::vector<solid::NodeVector> rows;
+};
+
+// Each DISP and NDTEMP block of the file, in its order.
+absl::StatusOr<std::vector<FrdBlock>> ParseFrd(std::string_view bytes);
 
 }  // namespace zetaopt::calculix
 

@@ -1,7 +1,9 @@
 #include "client/couplers/calculix/model_reader.h"
 
+#include <Eigen/Geometry>
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
-#include "client/couplers/calculix/keywords.h"
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
@@ -32,6 +34,7 @@ absl::StatusOr<std::vector<Face>> SelectFaces(const Row& row, char letter, const
   const int face = label.size() == 2 && label[0] == letter ? label[1] - '1' : -1;
   std::vector<Face> faces;
   for (const int32_t e : elements) {
+    if (!read.IsSolid(e)) continue;
     const solid::Element& element = read.model.mesh.elements[e];
     if (face < 0 || face >= std::ssize(solid::Reference(element.type).faces)) {
       return row.Error(
@@ -42,13 +45,49 @@ absl::StatusOr<std::vector<Face>> SelectFaces(const Row& row, char letter, const
   return faces;
 }
 
+absl::StatusOr<solid::CoordinateSystem> ReadAxes(const Row& row, size_t first,
+                                                 bool is_cylindrical) {
+  using Kind = solid::CoordinateSystem::Kind;
+  ASSIGN_OR_RETURN(const Eigen::Vector3d a, row.Vector(first));
+  ASSIGN_OR_RETURN(const Eigen::Vector3d b, row.Vector(first + 3));
+  const auto system =
+      is_cylindrical
+          ? solid::CoordinateSystem::Make(Kind::kCylindrical, a, b - a, (b - a).unitOrthogonal())
+          : solid::CoordinateSystem::Make(Kind::kRectangular, Eigen::Vector3d::Zero(), a.cross(b),
+                                          a);
+  if (!system) return row.Error("these two points define no axes");
+  return *system;
+}
+
+void SortUnique(std::vector<int32_t>& members) {
+  std::sort(members.begin(), members.end());
+  members.erase(std::unique(members.begin(), members.end()), members.end());
+}
+
+std::vector<int32_t> DeckModel::NodesOfElements(const std::vector<int32_t>& indices) const {
+  const std::vector<solid::Element>& solids = model.mesh.elements;
+  std::vector<int32_t> found;
+  for (const int32_t e : indices) {
+    const std::span<const int32_t> own =
+        IsSolid(e) ? solid::NodesOf(solids[e]) : other_elements[e - solids.size()];
+    found.insert(found.end(), own.begin(), own.end());
+  }
+  SortUnique(found);
+  return found;
+}
+
 absl::StatusOr<DeckModel> ReadModel(const Deck& deck) {
-  RETURN_IF_ERROR(CheckKeywords(deck));
   DeckModel read;
-  for (const auto stage : {ReadMesh, ReadMaterials, ReadNodeRoles, ReadLoadCases}) {
+  for (const auto stage : {ReadMesh, ReadMaterials, ReadSections, ReadConnections, ReadNodeRoles,
+                           ReadSteps, ReadLoads}) {
     RETURN_IF_ERROR(stage(deck, read));
   }
-  read.model.node_sets = read.nodes.sets;
+  // Of sets that share a name, the first kind here holds.
+  read.model.sets = read.nodes.sets;
+  read.model.sets.insert(read.surface_nodes.begin(), read.surface_nodes.end());
+  for (const auto& [name, elements] : read.elements.sets) {
+    read.model.sets.try_emplace(name, read.NodesOfElements(elements));
+  }
   return read;
 }
 

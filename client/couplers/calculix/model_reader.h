@@ -5,6 +5,7 @@
 #define ZETAOPT_CLIENT_COUPLERS_CALCULIX_MODEL_READER_H_
 
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,6 +22,7 @@ struct Catalogue {
   // "node" or "element".
   std::string noun;
   solid::IdIndex index;
+  // As listed: ccx puts a pressure on an element as often as its set names it.
   std::map<std::string, std::vector<int32_t>> sets;
 
   // The one that a field numbers, or the members of the set that it names.
@@ -30,13 +32,27 @@ struct Catalogue {
                                              const std::string& parameter) const;
 };
 
-// An element's index and one of its faces, from 0.
+// A solid element's index and one of its faces, from 0.
 using Face = std::pair<int32_t, int32_t>;
+
+struct Step {
+  // Places in Deck::cards: of its *STEP, of its procedure, and one past its *END STEP.
+  size_t begin = 0;
+  size_t procedure = 0;
+  size_t end = 0;
+  // Its place in Model::analyses, if it is a static, frequency or buckling step.
+  std::optional<int> analysis;
+  // What its loads are multiplied by in the deck that ccx gets.
+  double load_scale = 1;
+};
 
 struct DeckModel {
   solid::Model model;
   Catalogue nodes{.noun = "node"};
+  // The solids come first, with their indices in the mesh.
   Catalogue elements{.noun = "element"};
+  // The nodes of each element after those: shells, beams, springs and the like.
+  std::vector<std::vector<int32_t>> other_elements;
   // The line that defines each node.
   std::vector<size_t> node_lines;
   std::map<std::string, std::vector<Face>> face_surfaces;
@@ -44,6 +60,14 @@ struct DeckModel {
   std::map<std::string, std::vector<int32_t>> surface_nodes;
   // The axes of the loads and supports at the nodes that have a *TRANSFORM.
   std::map<int32_t, solid::CoordinateSystem> transforms;
+  std::vector<Step> steps;
+  // Some step has a *TEMPERATURE, and some elastic constant depends on it.
+  bool has_temperatures = false;
+  bool has_elastic_tables = false;
+
+  bool IsSolid(int32_t element) const { return element < std::ssize(model.mesh.elements); }
+  // Ascending, and each once.
+  std::vector<int32_t> NodesOfElements(const std::vector<int32_t>& indices) const;
 };
 
 absl::StatusOr<DeckModel> ReadModel(const Deck& deck);
@@ -51,11 +75,25 @@ absl::StatusOr<DeckModel> ReadModel(const Deck& deck);
 // Its stages, in their order.
 absl::Status ReadMesh(const Deck& deck, DeckModel& read);
 absl::Status ReadMaterials(const Deck& deck, DeckModel& read);
+absl::Status ReadSections(const Deck& deck, DeckModel& read);
+absl::Status ReadConnections(const Deck& deck, DeckModel& read);
 absl::Status ReadNodeRoles(const Deck& deck, DeckModel& read);
-absl::Status ReadLoadCases(const Deck& deck, DeckModel& read);
+absl::Status ReadSteps(const Deck& deck, DeckModel& read);
+absl::Status ReadLoads(const Deck& deck, DeckModel& read);
 
-// The face that a label such as S2 or P2 gives for each of the elements.
+// The face that a label such as S2 or P2 gives for each of the row's elements that is a solid.
 absl::StatusOr<std::vector<Face>> SelectFaces(const Row& row, char letter, const DeckModel& read);
+
+// From the six numbers that start at `first`. Rectangular: a point on the x axis and one in the x-y
+// plane. Cylindrical: two points on the z axis.
+absl::StatusOr<solid::CoordinateSystem> ReadAxes(const Row& row, size_t first, bool is_cylindrical);
+
+template <typename T>
+void Append(std::vector<T>& members, const std::vector<T>& more) {
+  members.insert(members.end(), more.begin(), more.end());
+}
+
+void SortUnique(std::vector<int32_t>& members);
 
 }  // namespace zetaopt::calculix
 

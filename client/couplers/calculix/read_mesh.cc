@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "client/couplers/calculix/keywords.h"
 #include "client/couplers/calculix/model_reader.h"
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
@@ -12,15 +11,17 @@
 namespace zetaopt::calculix {
 namespace {
 
-template <typename T>
-void Append(std::vector<T>& members, const std::vector<T>& more) {
-  members.insert(members.end(), more.begin(), more.end());
-}
-
-template <typename T>
-void SortUnique(std::vector<T>& members) {
-  std::sort(members.begin(), members.end());
-  members.erase(std::unique(members.begin(), members.end()), members.end());
+// Those of heat transfer are the same to ccx, and C3D10T differs only in its temperatures.
+std::optional<solid::ElementType> SolidTypeOf(const std::string& name) {
+  using enum solid::ElementType;
+  static const std::map<std::string, solid::ElementType> kTypes = {
+      {"C3D4", kTet4},         {"C3D10", kTet10},         {"C3D10T", kTet10}, {"C3D8", kHex8},
+      {"C3D8R", kHex8Reduced}, {"C3D8I", kHex8Wilson},    {"C3D20", kHex20},  {"C3D6", kWedge6},
+      {"C3D15", kWedge15},     {"C3D20R", kHex20Reduced},
+  };
+  const auto type = kTypes.find(name.starts_with("DC3D") ? name.substr(1) : name);
+  if (type == kTypes.end()) return std::nullopt;
+  return type->second;
 }
 
 absl::Status ReadNodes(const Deck& deck, DeckModel& read) {
@@ -46,6 +47,7 @@ absl::Status ReadNodes(const Deck& deck, DeckModel& read) {
     }
   }
   mesh.positions = Eigen::Map<solid::Field>(coordinates.data(), 3, std::ssize(mesh.node_ids));
+  read.model.roles.resize(mesh.node_ids.size());
   return absl::OkStatus();
 }
 
@@ -80,20 +82,51 @@ absl::StatusOr<solid::Element> ReadElement(const Deck& deck, const Card& card,
   return element;
 }
 
-absl::Status ReadElements(const Deck& deck, const Card& card, DeckModel& read) {
-  ASSIGN_OR_RETURN(const solid::ElementType type, ReadElementType(deck, card));
-  std::vector<solid::Element>& elements = read.model.mesh.elements;
+// Gives an element that has just been read its index, and its place in the card's set.
+absl::Status ListElement(const Deck& deck, const Card& card, size_t line, int64_t id,
+                         DeckModel& read) {
+  if (!read.elements.index.Add(id)) {
+    return deck.text.Error(line, absl::StrCat("element ", id, " is defined twice"));
+  }
+  if (card.Has("ELSET")) {
+    const size_t count = read.model.mesh.elements.size() + read.other_elements.size();
+    read.elements.sets[card.Get("ELSET")].push_back(static_cast<int32_t>(count - 1));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadSolids(const Deck& deck, const Card& card, solid::ElementType type,
+                        DeckModel& read) {
   for (size_t next = 0; next < card.rows.size();) {
     const size_t line = card.rows[next];
     ASSIGN_OR_RETURN(const solid::Element element,
                      ReadElement(deck, card, type, read.nodes.index, next));
-    if (!read.elements.index.Add(element.id)) {
-      return deck.text.Error(line, absl::StrCat("element ", element.id, " is defined twice"));
+    read.model.mesh.elements.push_back(element);
+    RETURN_IF_ERROR(ListElement(deck, card, line, element.id, read));
+  }
+  return absl::OkStatus();
+}
+
+// Each has at most eight nodes, and so one row.
+absl::Status ReadOtherElements(const Deck& deck, const Card& card, DeckModel& read) {
+  ASSIGN_OR_RETURN(const std::string type, deck.Require(card, "TYPE"));
+  if (type.find("C3D") != std::string::npos || type.starts_with("F3D")) {
+    return deck.text.Error(card.line, "zetaopt does not know the solid element " + type +
+                                          "; docs/calculix.md lists those that it does");
+  }
+  const std::string cause = type + " elements";
+  for (const size_t line : card.rows) {
+    const Row row(deck.text, line);
+    ASSIGN_OR_RETURN(const int64_t id, row.Id(0));
+    std::vector<int32_t>& nodes = read.other_elements.emplace_back();
+    for (size_t field = 1; field < row.size(); ++field) {
+      const auto node = read.nodes.index.Find(couplers::ParseInteger(row[field]).value_or(0));
+      if (node) nodes.push_back(*node);
     }
-    if (card.Has("ELSET")) {
-      read.elements.sets[card.Get("ELSET")].push_back(static_cast<int32_t>(elements.size()));
-    }
-    elements.push_back(element);
+    RETURN_IF_ERROR(ListElement(deck, card, line, id, read));
+    read.model.Connect(nodes, cause);
+    if (type != "MASS" && type != "DCOUP3D" && type != "DASHPOTA")
+      read.model.other_stiffness = cause;
   }
   return absl::OkStatus();
 }
@@ -128,7 +161,7 @@ absl::Status ReadSet(const Deck& deck, const Card& card, Catalogue& catalogue) {
     }
   }
   Append(members, added);
-  SortUnique(members);
+  if (card.keyword == "*NSET") SortUnique(members);
   return absl::OkStatus();
 }
 
@@ -147,6 +180,9 @@ absl::Status ReadSurface(const Deck& deck, const Card& card, DeckModel& read) {
     for (const auto& [element, face] : faces) {
       Append(nodes, solid::FaceNodes(read.model.mesh.elements[element], face));
     }
+    ASSIGN_OR_RETURN(std::vector<int32_t> others, read.elements.Select(row, 0));
+    std::erase_if(others, [&](int32_t element) { return read.IsSolid(element); });
+    Append(nodes, read.NodesOfElements(others));
   }
   SortUnique(nodes);
   return absl::OkStatus();
@@ -157,7 +193,12 @@ absl::Status ReadSurface(const Deck& deck, const Card& card, DeckModel& read) {
 absl::Status ReadMesh(const Deck& deck, DeckModel& read) {
   RETURN_IF_ERROR(ReadNodes(deck, read));
   for (const Card& card : deck.cards) {
-    if (card.keyword == "*ELEMENT") RETURN_IF_ERROR(ReadElements(deck, card, read));
+    const auto type = SolidTypeOf(card.Get("TYPE"));
+    if (card.keyword == "*ELEMENT" && type) RETURN_IF_ERROR(ReadSolids(deck, card, *type, read));
+  }
+  for (const Card& card : deck.cards) {
+    if (card.keyword != "*ELEMENT" || SolidTypeOf(card.Get("TYPE"))) continue;
+    RETURN_IF_ERROR(ReadOtherElements(deck, card, read));
   }
   for (const Card& card : deck.cards) {
     if (card.keyword == "*NSET") RETURN_IF_ERROR(ReadSet(deck, card, read.nodes));

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,15 @@ struct StoppedRun {
   std::vector<EvaluationRecord> history;
 };
 
+// A quantity of the start design and of the best.
+struct Change {
+  std::string name;
+  double before = 0;
+  double after = 0;
+  // Where the best design has it, such as "node 17 case 2"; may be empty.
+  std::string place;
+};
+
 // The process may be killed between or during any two calls, and calls for different folders may
 // run at the same time. So a coupler keeps nothing of an evaluation in memory, and starts solvers
 // through RunJob(), which never runs a finished job again.
@@ -43,6 +53,9 @@ class Coupler {
   // Called once, before problem(), for a problem whose limits come from a solve of the start
   // design. That design is then evaluated in the same folder, so the solve need not run twice.
   virtual absl::Status Prepare(const Workspace& /*first*/) { return absl::OkStatus(); }
+
+  // Why the study has no optimum worth looking for, if that is so. `zetaopt run` then refuses it.
+  virtual std::optional<std::string> Senselessness() const { return std::nullopt; }
 
   // All but Problem::options, which the study's [optimizer] table sets.
   virtual const Problem& problem() const = 0;
@@ -66,6 +79,12 @@ class Coupler {
   // central differences; their length is the step. If there are none, it varies each variable in
   // turn or, if they are many, all of them at random.
   virtual std::vector<std::vector<double>> CheckSteps() const { return {}; }
+
+  // What the user should see before and after, whether or not the study limits it. It runs no
+  // solver, and an error here does not fail the run.
+  virtual absl::StatusOr<std::vector<Change>> Changes(const StoppedRun& /*run*/) const {
+    return std::vector<Change>();
+  }
 
   // Writes what the user takes away besides the solver's files, and returns the paths to show.
   virtual absl::StatusOr<std::vector<std::filesystem::path>> WriteOutputs(

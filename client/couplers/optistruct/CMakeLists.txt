@@ -1,13 +1,16 @@
 zetaopt_library(zetaopt_optistruct
   SOURCES
+    body_loads.cc
     card.cc
     deck.cc
     design_model.cc
     grids.cc
     node_roles.cc
     optistruct.cc
+    other_elements.cc
     punch.cc
     report.cc
+    selected_cards.cc
     sensitivity_sheet.cc
     sets.cc
     shape_solver.cc

@@ -49,11 +49,23 @@ absl::Status ReadGridCards(const Deck& deck, Grids& grids) {
     Grid grid = ReadGridOptions(fields, defaults);
     grid.id = fields.Id(0);
     grid.card = c;
-    if (!grids.index.Add(grid.id)) fields.Reject("it is defined twice");
-    grids.positions.col(std::ssize(grids.list)) = ReadPoint(fields, kCoordinatesField);
-    grids.list.push_back(grid);
+    const Eigen::Vector3d point = ReadPoint(fields, kCoordinatesField);
+    if (const std::optional<int32_t> earlier = grids.index.Find(grid.id)) {
+      Grid& first = grids.list[*earlier];
+      first.copies.push_back(c);
+      if (point != grids.positions.col(*earlier) || grid.position_system != first.position_system ||
+          grid.motion_system != first.motion_system ||
+          grid.supported_axes != first.supported_axes) {
+        fields.Reject("it is defined twice, and not alike");
+      }
+    } else {
+      grids.index.Add(grid.id);
+      grids.positions.col(std::ssize(grids.list)) = point;
+      grids.list.push_back(grid);
+    }
     RETURN_IF_ERROR(fields.status());
   }
+  grids.positions.conservativeResize(3, std::ssize(grids.list));
   return absl::OkStatus();
 }
 

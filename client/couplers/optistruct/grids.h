@@ -17,6 +17,8 @@ struct Grid {
   int64_t id = 0;
   // Its place in Deck::cards.
   size_t card = 0;
+  // The places of exact copies of that card, which OptiStruct passes over.
+  std::vector<size_t> copies;
   // The systems of its coordinates (CP), and of its displacements and supports (CD).
   int64_t position_system = 0;
   int64_t motion_system = 0;

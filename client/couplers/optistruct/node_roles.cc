@@ -1,95 +1,30 @@
 #include "client/couplers/optistruct/node_roles.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
 
-#include "absl/strings/str_cat.h"
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
-#include "client/couplers/optistruct/sets.h"
-#include "client/couplers/solid/element.h"
+#include "client/couplers/optistruct/solids.h"
 
 namespace zetaopt::optistruct {
 namespace {
 
-// Cards by the set that their first field puts them in.
-using CardsBySet = std::map<std::string, std::vector<const Card*>>;
-
-// The sets that a card combines. LOAD and LOADADD have SID, S, then pairs of a factor and a set.
-std::vector<std::string> CombinedSets(const Card& card, const Fields& fields) {
-  const bool has_factors = card.IsOneOf({"LOAD", "LOADADD"});
-  std::vector<std::string> sets;
-  if (!has_factors && !card.IsOneOf({"SPCADD", "MPCADD"})) return sets;
-  for (size_t i = has_factors ? 3 : 1; i < fields.size(); i += has_factors ? 2 : 1) {
-    if (!fields.IsBlank(i)) sets.push_back(fields.Key(i));
-  }
-  return sets;
-}
-
-// Adds the cards that a statement selects, directly or through combinations.
-absl::Status Select(const Deck& deck, const CardsBySet& sets, const Selection& selection,
-                    std::set<const Card*>& selected) {
-  for (std::vector<Selection> pending = {selection}; !pending.empty();) {
-    const Selection next = pending.back();
-    pending.pop_back();
-    const auto set = sets.find(next.set);
-    if (set == sets.end()) {
-      return deck.text.Error(next.line,
-                             "this selects set " + next.set + ", which has no such cards");
-    }
-    for (const Card* card : set->second) {
-      if (!selected.insert(card).second) continue;
-      for (const std::string& member : CombinedSets(*card, Fields(deck.text, *card))) {
-        pending.push_back({member, card->line});
-      }
-    }
-  }
-  return absl::OkStatus();
-}
-
-// In the deck's order.
-absl::StatusOr<std::set<const Card*>> CardsInForce(const Deck& deck,
-                                                   const std::vector<Subcase>& subcases) {
-  CardsBySet supports;
-  CardsBySet equations;
-  CardsBySet loads;
-  std::set<const Card*> selected;
-  for (const Card& card : deck.cards) {
-    const std::string set = Fields(deck.text, card).Key(0);
-    if (card.IsOneOf({"SPC", "SPC1", "SPCADD"})) supports[set].push_back(&card);
-    if (card.IsOneOf({"MPC", "MPCADD"})) equations[set].push_back(&card);
-    if (IsLoadCard(card)) loads[set].push_back(&card);
-    if (card.IsOneOf({"RBE2", "RBE3"})) selected.insert(&card);
-  }
-  for (const Subcase& subcase : subcases) {
-    if (!subcase.spc && !subcase.load) {
-      return deck.text.Error(absl::StrCat("subcase ", subcase.id, " selects no SPC and no LOAD"));
-    }
-    if (subcase.spc) RETURN_IF_ERROR(Select(deck, supports, *subcase.spc, selected));
-    if (subcase.mpc) RETURN_IF_ERROR(Select(deck, equations, *subcase.mpc, selected));
-    if (subcase.load) RETURN_IF_ERROR(Select(deck, loads, *subcase.load, selected));
-  }
-  return selected;
-}
-
 class RoleReader {
  public:
-  RoleReader(const Grids& grids, solid::Model& model) : grids_(grids), model_(model) {
-    for (const solid::Element& element : model.mesh.elements) elements_.Add(element.id);
-  }
+  RoleReader(const Grids& grids, const ElementGrids& elements, solid::Model& model)
+      : grids_(grids), elements_(elements), model_(model) {}
 
   void Read(const Card& card, Fields& fields) {
     const std::vector<std::string> words = WordsFrom(fields, 1);
     if (std::find(words.begin(), words.end(), "GSET") != words.end()) {
       fields.Reject("GSET is not supported; give each grid its own card");
     }
-    if (card.IsOneOf({"GRAV", "RFORCE"})) {
-      fields.Reject("this load is not supported: its shape gradient would be wrong");
-    }
+    cause_ = card.name;
     if (card.IsOneOf({"SPC", "SPCD"})) ReadSupports(fields);
     if (card.name == "SPC1") ReadSupportList(fields);
     if (card.IsOneOf({"FORCE", "MOMENT"})) ReadPointLoad(fields);
+    if (card.IsOneOf({"FORCE1", "FORCE2", "MOMENT1", "MOMENT2"})) ReadDirectedLoad(fields);
+    if (card.name == "PLOAD") ReadPressureOnGrids(fields);
     if (card.name == "PLOAD4") ReadPressure(fields);
     if (card.name == "MPC") ReadEquation(fields);
     if (card.name == "RBE2") ReadRigidBody(fields);
@@ -102,7 +37,7 @@ class RoleReader {
       if (i != kSupportFields.front() && fields.IsBlank(i)) continue;
       const std::optional<int32_t> grid = grids_.Find(fields, i);
       if (grid) model_.roles[*grid].supported_axes |= TranslationAxes(fields, i + 1);
-      model_.has_enforced_motion |= fields.Real(i + 2).value_or(0) != 0;
+      fields.Real(i + 2);
     }
   }
 
@@ -124,97 +59,109 @@ class RoleReader {
     for (size_t i = 3; i <= 6; ++i) fields.Real(i);
     if (!grid) return;
     model_.roles[*grid].loaded = true;
-    model_.roles[*grid].pinned |= system->second.is_curvilinear();
+    if (system->second.is_curvilinear()) model_.Pin({&*grid, 1}, "loads in curved axes");
   }
 
-  // SID, EID, four pressures, G1, G34. G1 is on the face. G34 is the corner opposite: on the face
-  // of a CHEXA, and off that of a CTETRA. How OptiStruct integrates the pressure is not known, so
-  // the face stays where it is, and its forces with it.
+  // SID, G, F, then the two or four grids that give its direction.
+  void ReadDirectedLoad(Fields& fields) {
+    if (const auto grid = grids_.Find(fields, 1)) model_.roles[*grid].loaded = true;
+    model_.Pin(GridsIn(fields, 3, 7), cause_);
+  }
+
+  // SID, P, then three or four grids.
+  void ReadPressureOnGrids(Fields& fields) { Press(GridsIn(fields, 2, 6)); }
+
+  // SID, EID, four pressures, G1, G34. On a shell it adds nothing, since those grids stay anyway.
   void ReadPressure(Fields& fields) {
-    const std::optional<int32_t> index = elements_.Find(fields.Id(1));
-    if (!index) return fields.Reject("there is no solid element " + fields.Word(1));
-    const solid::Element& element = model_.mesh.elements[*index];
-    const std::optional<int32_t> first = grids_.Find(fields, 6);
-    const std::optional<int32_t> opposite = grids_.Find(fields, 7);
-    bool found = false;
-    for (int face = 0; face < std::ssize(solid::Reference(element.type).faces); ++face) {
-      const std::vector<int32_t> nodes = solid::FaceNodes(element, face);
-      const auto has = [&](std::optional<int32_t> grid) {
-        return std::find(nodes.begin(), nodes.end(), grid) != nodes.end();
-      };
-      if (!has(first) || has(opposite) != (element.type == solid::ElementType::kHex8)) continue;
-      for (const int32_t node : nodes) model_.roles[node].pinned = true;
-      found = true;
+    const std::optional<int32_t> index = elements_.index.Find(fields.Id(1));
+    if (!index) return fields.Reject("there is no element " + fields.Word(1));
+    if (*index >= std::ssize(model_.mesh.elements)) return;
+    const std::vector<int32_t> face = FindFace(model_.mesh.elements[*index], GridsIn(fields, 6, 8));
+    if (face.empty()) fields.Reject("its grids give no face of element " + fields.Word(1));
+    Press(face);
+  }
+
+  // How OptiStruct integrates a pressure is not known, so the face stays, and its forces with it.
+  void Press(const std::vector<int32_t>& nodes) {
+    model_.Pin(nodes, cause_);
+    for (const int32_t node : nodes) model_.roles[node].pressed = true;
+  }
+
+  // Those of the fields [first, end) that are not blank or zero.
+  std::vector<int32_t> GridsIn(Fields& fields, size_t first, size_t end) const {
+    std::vector<int32_t> found;
+    for (size_t i = first; i < end; ++i) {
+      if (fields.Count(i) != 0) found.push_back(grids_.Find(fields, i).value_or(0));
     }
-    if (!found) fields.Reject("its two grids give no face of element " + fields.Word(1));
+    return fields.status().ok() ? found : std::vector<int32_t>();
   }
 
   // Each line has G, C and A twice, after the SID or a blank.
   void ReadEquation(Fields& fields) {
     for (size_t line = 0; line < fields.size(); line += kFieldsPerLine) {
       for (const size_t i : {line + 1, line + 4}) {
-        if (!fields.IsBlank(i)) Pin(fields, i);
+        if (!fields.IsBlank(i)) Connect(fields, i);
       }
     }
   }
 
   // EID, GN, CM, then grids, and perhaps a real.
   void ReadRigidBody(Fields& fields) {
-    Pin(fields, 1);
+    Connect(fields, 1);
     for (size_t i = 3; i < fields.size(); ++i) {
       if (fields.Word(i) == "THRU") fields.Reject("THRU is not supported here; list the grids");
-      if (couplers::ParseInteger(fields.Word(i))) Pin(fields, i);
+      if (couplers::ParseInteger(fields.Word(i))) Connect(fields, i);
     }
   }
 
   // EID, blank, REFGRID, REFC, then groups of a real weight, components and grids. What may follow
   // them, from UM or ALPHA on, names no further grid.
   void ReadInterpolation(Fields& fields) {
-    Pin(fields, 2);
+    Connect(fields, 2);
     bool components_next = false;
     for (size_t i = 4; i < fields.size(); ++i) {
       const std::string word = fields.Word(i);
       if (word.empty()) continue;
       if (word == "UM" || word == "ALPHA") break;
       const bool is_weight = !couplers::ParseInteger(word) && fields.Real(i);
-      if (!is_weight && !components_next) Pin(fields, i);
+      if (!is_weight && !components_next) Connect(fields, i);
       components_next = is_weight;
     }
   }
 
-  void Pin(Fields& fields, size_t i) {
-    if (const std::optional<int32_t> grid = grids_.Find(fields, i))
-      model_.roles[*grid].pinned = true;
+  void Connect(Fields& fields, size_t i) {
+    if (const std::optional<int32_t> grid = grids_.Find(fields, i)) {
+      model_.Connect({&*grid, 1}, cause_);
+    }
   }
 
   const Grids& grids_;
+  const ElementGrids& elements_;
   solid::Model& model_;
-  solid::IdIndex elements_;
+  // The name of the card that is being read.
+  std::string cause_;
 };
 
 }  // namespace
 
-absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids,
-                           const std::vector<Subcase>& subcases, solid::Model& model) {
-  for (const Grid& grid : grids.list) {
-    model.roles.push_back({.supported_axes = grid.supported_axes, .pinned = grid.defines_system});
+absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids, const ElementGrids& elements,
+                           SelectedCards cards, solid::Model& model) {
+  for (const Card& card : deck.cards) {
+    if (card.IsOneOf({"RBE2", "RBE3"})) cards[&card] = 1;
   }
-  ASSIGN_OR_RETURN(const std::set<const Card*> cards, CardsInForce(deck, subcases));
-  RoleReader reader(grids, model);
-  for (const Card* card : cards) {
-    Fields fields(deck.text, *card);
-    reader.Read(*card, fields);
+  RoleReader reader(grids, elements, model);
+  for (const auto& entry : cards) {
+    Fields fields(deck.text, *entry.first);
+    reader.Read(*entry.first, fields);
     RETURN_IF_ERROR(fields.status());
   }
-  for (size_t g = 0; g < grids.list.size(); ++g) {
-    const int64_t system = grids.list[g].motion_system;
-    if (system != 0) model.roles[g].ApplyLocalAxes(grids.systems.at(system).is_curvilinear());
+  for (int32_t g = 0; g < std::ssize(grids.list); ++g) {
+    const Grid& grid = grids.list[g];
+    model.roles[g].supported_axes |= grid.supported_axes;
+    if (grid.defines_system) model.Pin({&g, 1}, "coordinate systems that stand on grids");
+    if (grid.motion_system != 0) model.ApplyLocalAxes(g, grids.systems.at(grid.motion_system));
   }
   return absl::OkStatus();
-}
-
-bool IsLoadCard(const Card& card) {
-  return card.IsOneOf({"FORCE", "MOMENT", "PLOAD4", "SPCD", "GRAV", "RFORCE", "LOAD", "LOADADD"});
 }
 
 }  // namespace zetaopt::optistruct

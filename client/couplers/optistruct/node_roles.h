@@ -3,21 +3,19 @@
 #ifndef ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_NODE_ROLES_H_
 #define ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_NODE_ROLES_H_
 
-#include <vector>
+#include <array>
 
 #include "client/couplers/optistruct/deck.h"
 #include "client/couplers/optistruct/grids.h"
-#include "client/couplers/optistruct/subcases.h"
+#include "client/couplers/optistruct/selected_cards.h"
+#include "client/couplers/optistruct/sets.h"
 #include "client/couplers/solid/model.h"
 
 namespace zetaopt::optistruct {
 
-// Sets the roles and has_enforced_motion of a model that has its mesh.
-absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids,
-                           const std::vector<Subcase>& subcases, solid::Model& model);
-
-// Whether a LOAD statement can select the card.
-bool IsLoadCard(const Card& card);
+// Sets the roles of a model that has its mesh, from the cards that any subcase selects.
+absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids, const ElementGrids& elements,
+                           SelectedCards cards, solid::Model& model);
 
 // SPC and SPCD hold G, C and D twice: where each G stands.
 inline constexpr std::array<size_t, 2> kSupportFields = {1, 4};

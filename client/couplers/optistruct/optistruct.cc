@@ -15,7 +15,8 @@ absl::StatusOr<std::unique_ptr<couplers::Coupler>> MakeOptistructCoupler(
     const couplers::StudyTable& study) {
   const couplers::SolverCommand command = solid::ReadJobCommand(study, "optistruct {job}.fem");
   const auto path = study.Table("solver").Get<std::filesystem::path>("deck");
-  const bool is_shape = study.HasTable("shape");
+  const bool is_shape =
+      study.HasTable("shape") || study.Has("objective") || study.Has("constraints");
   // The keys of [shape] can be checked only against the deck.
   RETURN_IF_ERROR(is_shape ? study.CheckSoFar() : study.Check());
   ASSIGN_OR_RETURN(Deck deck, ReadWholeDeck(path, couplers::ReadBytes));

@@ -1,5 +1,6 @@
 #include "client/couplers/optistruct/punch.h"
 
+#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -11,7 +12,7 @@ namespace zetaopt::optistruct {
 namespace {
 
 // A row has the grid in columns 1-10, its type in 11-18 and three values of 18 columns each.
-// Columns 73-80 number the lines. A second row, -CONT-, has the rotations.
+// Columns 73-80 number the lines. A second row, -CONT-, has the rotations if they were asked for.
 constexpr size_t kIdWidth = 10;
 constexpr size_t kValueWidth = 18;
 constexpr size_t kDataWidth = 72;
@@ -22,41 +23,53 @@ class PunchReader {
   std::optional<std::string> Read(std::string_view line) {
     line = line.substr(0, kDataWidth);
     if (couplers::Trim(line).empty()) return std::nullopt;
-    if (std::exchange(awaits_rotations_, false) !=
-        (in_displacements_ && line.starts_with("-CONT-"))) {
-      return "each row of displacements must be followed by one -CONT- row";
-    }
     if (line.starts_with('$')) return ReadHeading(line);
-    if (!in_displacements_ || line.starts_with("-CONT-")) return std::nullopt;
+    if (block_ == Block::kOther || line.starts_with("-CONT-")) return std::nullopt;
     return ReadRow(line);
   }
 
-  bool awaits_rotations() const { return awaits_rotations_; }
-  std::map<int64_t, std::vector<solid::NodeVector>> Take() { return std::move(subcases_); }
+  Punch Take() { return std::move(subcases_); }
 
  private:
+  enum class Block { kOther, kDisplacements, kMode };
+
   std::optional<std::string> ReadHeading(std::string_view line) {
     // The first heading after some rows starts another block, whatever its kind.
     if (line.starts_with("$TITLE") || (rows_ != nullptr && !rows_->empty())) {
-      in_displacements_ = false;
+      block_ = Block::kOther;
+      subcase_ = nullptr;
       rows_ = nullptr;
     }
-    in_displacements_ |= line.starts_with("$DISPLACEMENTS");
-    if (!in_displacements_) return std::nullopt;
+    if (line.starts_with("$DISPLACEMENTS")) block_ = Block::kDisplacements;
+    if (line.starts_with("$EIGENVECTOR")) block_ = Block::kMode;
+    if (block_ == Block::kOther) return std::nullopt;
     if (line.starts_with("$REAL-IMAGINARY") || line.starts_with("$MAGNITUDE-PHASE")) {
-      return "these displacements are complex, so not of a static subcase";
+      return "these displacements are complex, so not of a static or a normal modes subcase";
     }
+    const std::string_view value = couplers::Trim(line.substr(line.find('=') + 1));
+    if (line.starts_with("$EIGENVALUE")) return StartMode(value);
     if (!line.starts_with("$SUBCASE ID")) return std::nullopt;
-    const std::optional<int64_t> id = couplers::ParseInteger(line.substr(line.find('=') + 1));
+    const std::optional<int64_t> id = couplers::ParseInteger(value);
     if (!id) return "this $SUBCASE ID has no number";
-    const auto [entry, is_new] = subcases_.try_emplace(*id);
-    if (!is_new) return absl::StrCat("subcase ", *id, " has displacements twice");
-    rows_ = &entry->second;
+    subcase_ = &subcases_[*id];
+    if (block_ == Block::kMode) return std::nullopt;
+    rows_ = &subcase_->displacements;
+    if (!rows_->empty()) return absl::StrCat("subcase ", *id, " has displacements twice");
+    return std::nullopt;
+  }
+
+  // $EIGENVALUE =  1.2345678E+05  MODE =     1
+  std::optional<std::string> StartMode(std::string_view rest) {
+    const std::optional<double> eigenvalue = couplers::ConsumeNumber(rest);
+    if (subcase_ == nullptr || !eigenvalue || !std::isfinite(*eigenvalue)) {
+      return "this $EIGENVALUE has no finite number, or follows no $SUBCASE ID";
+    }
+    rows_ = &subcase_->modes.emplace_back(PunchMode{*eigenvalue}).rows;
     return std::nullopt;
   }
 
   std::optional<std::string> ReadRow(std::string_view line) {
-    if (rows_ == nullptr) return "these displacements have no $SUBCASE ID";
+    if (rows_ == nullptr) return "these displacements have no $SUBCASE ID or $EIGENVALUE";
     const std::optional<int64_t> id = couplers::ParseInteger(line.substr(0, kIdWidth));
     if (!id || line.size() < kDataWidth) {
       return "this row is cut off, or is not a grid's id followed by three values of 18 columns";
@@ -69,20 +82,18 @@ class PunchReader {
       row.value[axis] = *value;
     }
     rows_->push_back(row);
-    awaits_rotations_ = true;
     return std::nullopt;
   }
 
-  std::map<int64_t, std::vector<solid::NodeVector>> subcases_;
+  Punch subcases_;
+  Block block_ = Block::kOther;
+  PunchSubcase* subcase_ = nullptr;
   std::vector<solid::NodeVector>* rows_ = nullptr;
-  bool in_displacements_ = false;
-  bool awaits_rotations_ = false;
 };
 
 }  // namespace
 
-absl::StatusOr<std::map<int64_t, std::vector<solid::NodeVector>>> ParsePunch(
-    const std::string& file, std::string_view text) {
+absl::StatusOr<Punch> ParsePunch(const std::string& file, std::string_view text) {
   PunchReader reader;
   size_t number = 0;
   const auto error = [&](const std::string& complaint) {
@@ -92,7 +103,6 @@ absl::StatusOr<std::map<int64_t, std::vector<solid::NodeVector>>> ParsePunch(
     ++number;
     if (const std::optional<std::string> complaint = reader.Read(line)) return error(*complaint);
   }
-  if (reader.awaits_rotations()) return error("the file is cut off after this row");
   return reader.Take();
 }
 

@@ -1,4 +1,4 @@
-// Displacements from a punch file, as `DISPLACEMENT(PUNCH)` writes them.
+// Displacements and modes from a punch file, as `DISPLACEMENT(PUNCH)` writes them.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_PUNCH_H_
 #define ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_PUNCH_H_
@@ -13,10 +13,23 @@
 
 namespace zetaopt::optistruct {
 
-// The translations of each subcase, in each grid's own CD system. Other blocks, such as $SPCF, look
-// the same and are passed over. Errors start with "FILE:LINE: ".
-absl::StatusOr<std::map<int64_t, std::vector<solid::NodeVector>>> ParsePunch(
-    const std::string& file, std::string_view text);
+struct PunchMode {
+  // The square of the angular frequency.
+  double eigenvalue = 0;
+  std::vector<solid::NodeVector> rows;
+};
+
+// Translations, in each grid's own CD system.
+struct PunchSubcase {
+  std::vector<solid::NodeVector> displacements;
+  std::vector<PunchMode> modes;
+};
+
+// By the subcase's id.
+using Punch = std::map<int64_t, PunchSubcase>;
+
+// Other blocks, such as $SPCF, look the same and are passed over. Errors start with "FILE:LINE: ".
+absl::StatusOr<Punch> ParsePunch(const std::string& file, std::string_view text);
 
 }  // namespace zetaopt::optistruct
 

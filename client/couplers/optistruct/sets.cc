@@ -1,6 +1,7 @@
 #include "client/couplers/optistruct/sets.h"
 
 #include <algorithm>
+#include <limits>
 #include <set>
 #include <utility>
 
@@ -15,13 +16,30 @@ int64_t IdAt(const std::vector<std::string>& words, size_t i) {
   return i < words.size() ? std::max<int64_t>(couplers::ParseInteger(words[i]).value_or(0), 0) : 0;
 }
 
-// Where the ids of a set of grids start; unset for another card, or another kind of set.
+// Where the ids of a set of grids or elements start; unset for another card, or another kind of
+// set.
 std::optional<size_t> FirstListField(const Card& card, const Fields& fields) {
   if (card.name == "SET1") return 1;
-  if (fields.Word(1) != "GRID") return std::nullopt;
+  if (fields.Word(1) != "GRID" && fields.Word(1) != "ELEM") return std::nullopt;
   if (card.name == "SET3") return 2;
   if (card.name == "SET" && (fields.IsBlank(2) || fields.Word(2) == "LIST")) return 3;
   return std::nullopt;
+}
+
+std::vector<int32_t> GridsOf(const std::vector<int32_t>& indices, const ElementGrids& elements) {
+  std::set<int32_t> members;
+  for (const int32_t e : indices)
+    members.insert(elements.grids[e].begin(), elements.grids[e].end());
+  return {members.begin(), members.end()};
+}
+
+// SRFID, ELFACE, and then a line for each face, which starts with its element.
+std::vector<int32_t> ElementsOfSurface(Fields& fields, const ElementGrids& elements) {
+  std::vector<int32_t> indices;
+  for (size_t i = kFieldsPerLine; i < fields.size(); i += kFieldsPerLine) {
+    if (const auto index = elements.index.Find(fields.Count(i))) indices.push_back(*index);
+  }
+  return indices;
 }
 
 // $HMSET        2        1 "hinge_edges" 18
@@ -43,6 +61,9 @@ void AddHyperMeshNames(const solid::DeckText& text,
 
 std::optional<std::vector<int32_t>> ReadGridList(const std::vector<std::string>& words,
                                                  const solid::IdIndex& grids) {
+  if (words == std::vector<std::string>{"ALL"}) {
+    return grids.Range(1, std::numeric_limits<int32_t>::max());
+  }
   std::set<int32_t> members;
   size_t i = 0;
   const auto take = [&](const char* keyword) {
@@ -75,8 +96,9 @@ std::vector<std::string> WordsFrom(const Fields& fields, size_t first) {
   return words;
 }
 
-absl::StatusOr<std::map<std::string, std::vector<int32_t>>> ReadGridSets(
-    const Deck& deck, const solid::IdIndex& grids) {
+absl::StatusOr<std::map<std::string, std::vector<int32_t>>> ReadSets(const Deck& deck,
+                                                                     const solid::IdIndex& grids,
+                                                                     const ElementGrids& elements) {
   std::map<std::string, std::vector<int32_t>> sets;
   // These have no type, and may list anything, such as frequencies.
   for (const Statement& statement : deck.control) {
@@ -86,16 +108,25 @@ absl::StatusOr<std::map<std::string, std::vector<int32_t>>> ReadGridSets(
     }
   }
   for (const Card& card : deck.cards) {
-    if (!card.name.starts_with("SET")) continue;
     Fields fields(deck.text, card);
+    if (card.name == "SURF" && fields.Word(1) == "ELFACE") {
+      sets.try_emplace(fields.Key(0), GridsOf(ElementsOfSurface(fields, elements), elements));
+    }
+    if (!card.name.starts_with("SET")) continue;
     const std::optional<size_t> first = FirstListField(card, fields);
     if (!first) continue;
-    auto list = ReadGridList(WordsFrom(fields, *first), grids);
+    const bool has_elements = fields.Word(1) == "ELEM";
+    const auto list =
+        ReadGridList(WordsFrom(fields, *first), has_elements ? elements.index : grids);
+    if (has_elements) {
+      if (list) sets.try_emplace(fields.Key(0), GridsOf(*list, elements));
+      continue;
+    }
     if (!list) {
       fields.Reject("it must list ids, with THRU, EXCEPT and ENDTHRU for ranges");
       return fields.status();
     }
-    sets[fields.Key(0)] = *std::move(list);
+    sets[fields.Key(0)] = *list;
   }
   AddHyperMeshNames(deck.text, sets);
   return sets;

@@ -1,4 +1,4 @@
-// Sets of grids.
+// Sets of grids and of elements, and surfaces.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_SETS_H_
 #define ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_SETS_H_
@@ -12,17 +12,25 @@
 
 namespace zetaopt::optistruct {
 
-// The grids of a list such as 3, 7 THRU 20 EXCEPT 9, 12 ENDTHRU 15. Ids that do not exist are
-// passed over. Unset if it is not such a list.
+// The grids of a list such as 3, 7 THRU 20 EXCEPT 9, 12 ENDTHRU 15, or ALL. Ids that do not exist
+// are passed over. Unset if it is not such a list.
 std::optional<std::vector<int32_t>> ReadGridList(const std::vector<std::string>& words,
                                                  const solid::IdIndex& grids);
 
 // The fields of a card from `first` on that are not blank, in upper case.
 std::vector<std::string> WordsFrom(const Fields& fields, size_t first);
 
-// The lists of SET, SET1 and SET3, each by its id and by the name that a $HMSET comment gives it.
-absl::StatusOr<std::map<std::string, std::vector<int32_t>>> ReadGridSets(
-    const Deck& deck, const solid::IdIndex& grids);
+// The grids of every element, the solids first and in the mesh's order.
+struct ElementGrids {
+  solid::IdIndex index;
+  std::vector<std::vector<int32_t>> grids;
+};
+
+// The grids of each SET, SET1, SET3 and SURF, by its id and by the name that a $HMSET comment gives
+// it. A SURF stands for all grids of its elements.
+absl::StatusOr<std::map<std::string, std::vector<int32_t>>> ReadSets(const Deck& deck,
+                                                                     const solid::IdIndex& grids,
+                                                                     const ElementGrids& elements);
 
 }  // namespace zetaopt::optistruct
 

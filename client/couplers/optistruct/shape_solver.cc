@@ -7,13 +7,17 @@
 #include "client/couplers/common/numbers.h"
 #include "client/couplers/common/status.h"
 #include "client/couplers/common/text.h"
+#include "client/couplers/optistruct/body_loads.h"
 #include "client/couplers/optistruct/grids.h"
 #include "client/couplers/optistruct/node_roles.h"
+#include "client/couplers/optistruct/other_elements.h"
 #include "client/couplers/optistruct/punch.h"
 #include "client/couplers/optistruct/report.h"
 #include "client/couplers/optistruct/sets.h"
 #include "client/couplers/optistruct/solids.h"
 #include "client/couplers/optistruct/subcases.h"
+#include "client/couplers/solid/element.h"
+#include "client/couplers/solid/modes.h"
 
 namespace zetaopt::optistruct {
 namespace {
@@ -24,12 +28,12 @@ using solid::LineEdit;
 constexpr char kPunchRequest[] = "DISPLACEMENT(PUNCH) = ALL\n";
 constexpr size_t kForceWidth = 16;
 
-// These would compete with our request, or send the results elsewhere.
+// These would compete with our request, send the results elsewhere, or start an optimization.
 bool IsReplacedOption(const Statement& statement) {
-  return statement.IsOneOf({"DISPLACEMENTS", "OUTFILE"});
+  return statement.IsOneOf({"DISPLACEMENTS", "OUTFILE"}) || IsOptimization(statement);
 }
 
-class ShapeSolver final : public solid::StaticSolver {
+class ShapeSolver final : public solid::Solver {
  public:
   ShapeSolver(Deck deck, Grids grids, std::vector<Subcase> subcases, solid::Model model)
       : deck_(std::move(deck)),
@@ -37,15 +41,23 @@ class ShapeSolver final : public solid::StaticSolver {
         subcases_(std::move(subcases)),
         model_(std::move(model)) {}
 
-  // A punch file has 7 digits.
+  // A punch file has 7 digits. OptiStruct's manual gives neither its elements nor its lumped masses
+  // in full. Its published twisted beam has the results of a brick with incompatible modes.
   solid::SolverTraits traits() const override {
+    using enum solid::ElementType;
+    using enum solid::Inertia;
     return {.deck_extension = ".fem",
             .result_extension = ".pch",
-            .identity_tolerance = 1e-4,
+            .rounding = 5e-7,
             .difference_step = 3e-3,
-            .identity_advice =
-                "OptiStruct's CHEXA may not be the plain trilinear element: mesh "
-                "with CTETRA, and check that no part is free to move"};
+            .possible_elements = {{kHex8, {kHex8Taylor, kHex8Wilson, kHex8}},
+                                  {kHex20, {kHex20, kHex20Reduced}},
+                                  {kWedge6, {kWedge6Full, kWedge6}}},
+            .possible_inertias = {kScaledDiagonal, kConsistent, kRowSums, kEqualShares},
+            .imbalance_advice =
+                "Look for a load, element or connection at that grid which docs/optistruct.md does "
+                "not list. OptiStruct's CHEXA or CPENTA may also be none that zetaopt knows: mesh "
+                "with CTETRA"};
   }
   const solid::Model& model() const override { return model_; }
   const solid::DeckText& text() const override { return deck_.text; }
@@ -54,21 +66,37 @@ class ShapeSolver final : public solid::StaticSolver {
     return deck_.text.Edited(GridEdits(positions));
   }
 
-  std::string AnalysisDeck(const Field& positions) const override {
-    std::vector<LineEdit> edits = GridEdits(positions);
+  std::string AnalysisDeck(const Field& positions, const solid::Plan& plan) const override {
+    std::vector<LineEdit> edits = JobEdits(positions);
+    const auto is_planned = [&](const Subcase& s) {
+      return s.analysis && plan.contains(*s.analysis);
+    };
     for (const Statement& statement : deck_.control) {
-      if (IsReplacedOption(statement)) edits.push_back({statement.line, statement.end, ""});
+      const bool is_unused = std::any_of(subcases_.begin(), subcases_.end(), [&](const Subcase& s) {
+        return !is_planned(s) && statement.line >= s.line && statement.line < s.end;
+      });
+      if (IsReplacedOption(statement) || (is_unused && !statement.Is("SET"))) {
+        edits.push_back({statement.line, statement.end, ""});
+      }
     }
+    std::map<const Card*, int> mode_counts;
+    for (const auto& [analysis, count] : plan) {
+      if (count == 0) continue;
+      int& most = mode_counts[FindEigenCard(deck_, SubcaseOf(analysis))];
+      most = std::max(most, count);
+    }
+    for (const auto& [card, count] : mode_counts) edits.push_back(WithModeCount(*card, count));
     edits.push_back({deck_.EndOfOptions(), deck_.EndOfOptions(), kPunchRequest});
     return deck_.text.Edited(std::move(edits));
   }
 
   // The user's subcases and loads make way for ours, which are numbered from 1.
-  std::string AdjointDeck(const Field& positions, const solid::AdjointLoads& loads) const override {
-    std::vector<LineEdit> edits = GridEdits(positions);
+  std::string AdjointDeck(const Field& positions, const solid::Solutions& /*solutions*/,
+                          const solid::AdjointFields& loads) const override {
+    std::vector<LineEdit> edits = JobEdits(positions);
     for (const Statement& statement : deck_.control) {
       if (statement.line < deck_.EndOfOptions() &&
-          (IsReplacedOption(statement) || statement.Is("LOAD"))) {
+          (IsReplacedOption(statement) || statement.IsOneOf({"LOAD", "METHOD"}))) {
         edits.push_back({statement.line, statement.end, ""});
       }
     }
@@ -79,15 +107,15 @@ class ShapeSolver final : public solid::StaticSolver {
 
     std::string control = kPunchRequest;
     std::string forces;
+    const int64_t first_set = FirstFreeSet();
     int64_t number = 0;
-    for (size_t c = 0; c < subcases_.size(); ++c) {
-      for (const Field& load : loads[c]) {
-        const int64_t set = FirstFreeSet() + number++;
+    for (const auto& [analysis, fields] : loads) {
+      const Subcase& subcase = SubcaseOf(analysis);
+      for (const Field& load : fields) {
+        const int64_t set = first_set + number++;
         absl::StrAppend(&control, "SUBCASE ", number, "\n  ANALYSIS STATICS\n  LOAD = ", set, "\n");
-        if (const auto& spc = subcases_[c].spc)
-          absl::StrAppend(&control, "  SPC = ", spc->set, "\n");
-        if (const auto& mpc = subcases_[c].mpc)
-          absl::StrAppend(&control, "  MPC = ", mpc->set, "\n");
+        if (subcase.spc) absl::StrAppend(&control, "  SPC = ", subcase.spc->set, "\n");
+        if (subcase.mpc) absl::StrAppend(&control, "  MPC = ", subcase.mpc->set, "\n");
         forces += ForceCards(set, load);
       }
     }
@@ -96,40 +124,109 @@ class ShapeSolver final : public solid::StaticSolver {
     return deck_.text.Edited(std::move(edits));
   }
 
-  absl::StatusOr<std::vector<Field>> ReadDisplacements(const couplers::Workspace& workspace,
-                                                       const std::string& job,
-                                                       const Field& positions,
-                                                       size_t solves) const override {
-    RETURN_IF_ERROR(CheckReport(workspace, job, "ANALYSIS COMPLETED"));
-    const std::string file = job + ".pch";
-    ASSIGN_OR_RETURN(const std::string text, couplers::ReadText(workspace.folder / file));
-    auto blocks = ParsePunch(file, text);
-    if (!blocks.ok())
-      return couplers::JobFailed(workspace, job, couplers::MessageOf(blocks.status()));
-
-    std::vector<Field> fields;
-    for (size_t i = 0; i < solves; ++i) {
-      const int64_t id = job == couplers::kAdjointJob ? i + 1 : subcases_[i].id;
-      absl::StatusOr<Field> local = solid::ToField((*blocks)[id], grids_.index, model_.mesh);
-      if (!local.ok()) {
-        return couplers::JobFailed(
-            workspace, job,
-            absl::StrCat(file, ": in subcase ", id, ", ", local.status().message()));
+  absl::StatusOr<solid::Solutions> ReadSolutions(const couplers::Workspace& workspace,
+                                                 const Field& positions,
+                                                 const solid::Plan& plan) const override {
+    const Results results = {workspace, couplers::kSolverJob, positions};
+    ASSIGN_OR_RETURN(Punch punch, ReadPunch(results));
+    solid::Solutions solutions;
+    for (const auto& [analysis, count] : plan) {
+      const int64_t id = SubcaseOf(analysis).id;
+      solid::Solution& solution = solutions[analysis];
+      if (count == 0) {
+        ASSIGN_OR_RETURN(solution.displacements, FieldOf(results, id, punch[id].displacements));
       }
-      fields.push_back(InBasicAxes(*std::move(local), positions));
+      for (const PunchMode& mode : punch[id].modes) {
+        ASSIGN_OR_RETURN(Field shape, FieldOf(results, id, mode.rows));
+        solution.modes.push_back(
+            {solid::FrequencyOf(std::max(mode.eigenvalue, 0.0)), std::move(shape)});
+      }
     }
-    return fields;
+    return solutions;
+  }
+
+  absl::StatusOr<solid::AdjointFields> ReadAdjoints(
+      const couplers::Workspace& workspace, const Field& positions,
+      const solid::AdjointFields& loads) const override {
+    const Results results = {workspace, couplers::kAdjointJob, positions};
+    ASSIGN_OR_RETURN(Punch punch, ReadPunch(results));
+    solid::AdjointFields adjoints;
+    int64_t id = 0;
+    for (const auto& [analysis, fields] : loads) {
+      while (adjoints[analysis].size() < fields.size()) {
+        ++id;
+        ASSIGN_OR_RETURN(adjoints[analysis].emplace_back(),
+                         FieldOf(results, id, punch[id].displacements));
+      }
+    }
+    return adjoints;
   }
 
  private:
+  struct Results {
+    const couplers::Workspace& workspace;
+    std::string job;
+    const Field& positions;
+  };
+
+  static absl::StatusOr<Punch> ReadPunch(const Results& results) {
+    RETURN_IF_ERROR(CheckReport(results.workspace, results.job, "ANALYSIS COMPLETED"));
+    const std::string file = results.job + ".pch";
+    ASSIGN_OR_RETURN(const std::string text, couplers::ReadText(results.workspace.folder / file));
+    absl::StatusOr<Punch> punch = ParsePunch(file, text);
+    if (punch.ok()) return punch;
+    return couplers::JobFailed(results.workspace, results.job, couplers::MessageOf(punch.status()));
+  }
+
+  // In the basic system.
+  absl::StatusOr<Field> FieldOf(const Results& results, int64_t subcase,
+                                const std::vector<solid::NodeVector>& rows) const {
+    absl::StatusOr<Field> field = solid::ToField(rows, grids_.index, model_.mesh);
+    if (!field.ok()) {
+      return couplers::JobFailed(
+          results.workspace, results.job,
+          absl::StrCat(results.job, ".pch: in subcase ", subcase, ", ", field.status().message()));
+    }
+    for (Eigen::Index g = 0; g < field->cols(); ++g) {
+      const solid::CoordinateSystem& system = grids_.systems.at(grids_.list[g].motion_system);
+      field->col(g) = system.AxesAt(results.positions.col(g)) * field->col(g);
+    }
+    return field;
+  }
+
+  const Subcase& SubcaseOf(int analysis) const {
+    return *std::find_if(subcases_.begin(), subcases_.end(),
+                         [&](const Subcase& subcase) { return subcase.analysis == analysis; });
+  }
+
   std::vector<LineEdit> GridEdits(const Field& positions) const {
     std::vector<LineEdit> edits;
     for (int32_t g = 0; g < positions.cols(); ++g) {
-      if (positions.col(g) != grids_.positions.col(g)) {
-        edits.push_back(MoveGrid(deck_, grids_, g, positions.col(g)));
+      if (positions.col(g) == grids_.positions.col(g)) continue;
+      edits.push_back(MoveGrid(deck_, grids_, g, positions.col(g)));
+      for (const size_t copy : grids_.list[g].copies) {
+        edits.push_back({deck_.cards[copy].line, deck_.cards[copy].end, ""});
       }
     }
     return edits;
+  }
+
+  std::vector<LineEdit> JobEdits(const Field& positions) const {
+    std::vector<LineEdit> edits = GridEdits(positions);
+    for (const Card& card : deck_.cards) {
+      if (IsOptimization(card)) edits.push_back({card.line, card.end, ""});
+    }
+    return edits;
+  }
+
+  // SID, V1, V2, ND, three more, NORM. The lowest frequency V1 is kept.
+  LineEdit WithModeCount(const Card& card, int count) const {
+    std::vector<std::string> fields(card.fields.begin(), card.fields.end());
+    fields.resize(std::max(fields.size(), kFieldsPerLine));
+    fields[2] = "";
+    fields[3] = absl::StrCat(count);
+    fields[7] = "MASS";
+    return Rewrite(deck_.text, card, std::move(fields));
   }
 
   LineEdit WithoutValues(const Card& spc) const {
@@ -151,28 +248,19 @@ class ShapeSolver final : public solid::StaticSolver {
     return largest + 1;
   }
 
-  // In the basic system. A set must have a card, even if all its forces are zero.
+  // In the basic system.
   std::string ForceCards(int64_t set, const Field& forces) const {
-    const auto card = [&](Eigen::Index g, double size, const Eigen::Vector3d& direction) {
-      std::vector<std::string> fields = {absl::StrCat(set), absl::StrCat(grids_.list[g].id), "0"};
-      for (const double value : {size, direction.x(), direction.y(), direction.z()}) {
-        fields.push_back(couplers::FormatReal(value, kForceWidth));
-      }
-      return FreeField("FORCE", std::move(fields));
-    };
     std::string cards;
     for (Eigen::Index g = 0; g < forces.cols(); ++g) {
-      if (!forces.col(g).isZero(0)) cards += card(g, 1, forces.col(g));
+      if (forces.col(g).isZero(0)) continue;
+      std::vector<std::string> fields = {absl::StrCat(set), absl::StrCat(grids_.list[g].id), "0",
+                                         "1.0"};
+      for (const double value : forces.col(g)) {
+        fields.push_back(couplers::FormatReal(value, kForceWidth));
+      }
+      cards += FreeField("FORCE", std::move(fields));
     }
-    return cards.empty() ? card(0, 0, Eigen::Vector3d::UnitX()) : cards;
-  }
-
-  Field InBasicAxes(Field vectors, const Field& positions) const {
-    for (Eigen::Index g = 0; g < vectors.cols(); ++g) {
-      const solid::CoordinateSystem& system = grids_.systems.at(grids_.list[g].motion_system);
-      vectors.col(g) = system.AxesAt(positions.col(g)) * vectors.col(g);
-    }
-    return vectors;
+    return cards;
   }
 
   const Deck deck_;
@@ -181,18 +269,42 @@ class ShapeSolver final : public solid::StaticSolver {
   const solid::Model model_;
 };
 
+// Sets each analysis's loads, and returns the cards that any of them selects.
+absl::StatusOr<SelectedCards> ReadLoadCases(const Deck& deck, const Grids& grids,
+                                            const std::vector<Subcase>& subcases,
+                                            solid::Model& model) {
+  const CardSelector selector(deck);
+  SelectedCards all;
+  for (const Subcase& subcase : subcases) {
+    if (!subcase.analysis) continue;
+    const bool is_static = model.analyses[*subcase.analysis].kind == solid::Analysis::Kind::kStatic;
+    ASSIGN_OR_RETURN(const SelectedCards cards, selector.Select(subcase, is_static));
+    RETURN_IF_ERROR(ReadLoadCase(deck, grids, cards, *subcase.analysis, model));
+    all.insert(cards.begin(), cards.end());
+  }
+  return all;
+}
+
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<const solid::StaticSolver>> MakeShapeSolver(Deck deck) {
-  RETURN_IF_ERROR(CheckLinearStatic(deck));
-  ASSIGN_OR_RETURN(std::vector<Subcase> subcases, ReadSubcases(deck));
-  ASSIGN_OR_RETURN(Grids grids, ReadGrids(deck));
+absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeShapeSolver(Deck deck) {
   solid::Model model;
+  ASSIGN_OR_RETURN(std::vector<Subcase> subcases, ReadSubcases(deck, model));
+  ASSIGN_OR_RETURN(Grids grids, ReadGrids(deck));
   ASSIGN_OR_RETURN(model.mesh, ReadSolids(deck, grids));
-  RETURN_IF_ERROR(AssignMaterials(deck, model.mesh));
-  RETURN_IF_ERROR(ReadNodeRoles(deck, grids, subcases, model));
-  ASSIGN_OR_RETURN(model.node_sets, ReadGridSets(deck, grids.index));
-  model.cases.resize(subcases.size());
+  RETURN_IF_ERROR(AssignMaterials(deck, grids, model.mesh));
+  model.roles.resize(grids.list.size());
+  ASSIGN_OR_RETURN(SelectedCards cards, ReadLoadCases(deck, grids, subcases, model));
+
+  ElementGrids elements;
+  for (const solid::Element& element : model.mesh.elements) {
+    elements.index.Add(element.id);
+    elements.grids.emplace_back(solid::NodesOf(element).begin(), solid::NodesOf(element).end());
+  }
+  RETURN_IF_ERROR(ReadOtherElements(deck, grids, elements, model));
+  RETURN_IF_ERROR(ReadNodeRoles(deck, grids, elements, std::move(cards), model));
+  ASSIGN_OR_RETURN(model.sets, ReadSets(deck, grids.index, elements));
+  RETURN_IF_ERROR(ReadTies(deck, model));
   return std::make_unique<const ShapeSolver>(std::move(deck), std::move(grids), std::move(subcases),
                                              std::move(model));
 }

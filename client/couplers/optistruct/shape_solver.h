@@ -6,12 +6,12 @@
 #include <memory>
 
 #include "client/couplers/optistruct/deck.h"
-#include "client/couplers/solid/static_solver.h"
+#include "client/couplers/solid/solver.h"
 
 namespace zetaopt::optistruct {
 
 // For a whole deck.
-absl::StatusOr<std::unique_ptr<const solid::StaticSolver>> MakeShapeSolver(Deck deck);
+absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeShapeSolver(Deck deck);
 
 }  // namespace zetaopt::optistruct
 

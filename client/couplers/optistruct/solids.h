@@ -1,4 +1,4 @@
-// CTETRA, CHEXA, PSOLID and MAT1.
+// CTETRA, CHEXA, CPENTA, PSOLID, MAT1 and MAT9.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_SOLIDS_H_
 #define ZETAOPT_CLIENT_COUPLERS_OPTISTRUCT_SOLIDS_H_
@@ -9,10 +9,15 @@
 
 namespace zetaopt::optistruct {
 
-// The grids, and the tetrahedra and hexahedra, all made right-handed. They have no materials yet.
+// The grids, and the solid elements, all made right-handed. They have no materials yet.
 absl::StatusOr<solid::Mesh> ReadSolids(const Deck& deck, const Grids& grids);
 
-absl::Status AssignMaterials(const Deck& deck, solid::Mesh& mesh);
+absl::Status AssignMaterials(const Deck& deck, const Grids& grids, solid::Mesh& mesh);
+
+// The nodes of the face that PLOAD4 names by G1 and G34, or by G1 alone; empty if there is none. G1
+// is on the face. G34 is off that of a CTETRA, across a quadrilateral, and absent for a CPENTA's
+// end.
+std::vector<int32_t> FindFace(const solid::Element& element, const std::vector<int32_t>& grids);
 
 }  // namespace zetaopt::optistruct
 

@@ -32,6 +32,7 @@ class CoordinateSystem {
   // The directions of a vector's three local components at a global position, as columns.
   Eigen::Matrix3d AxesAt(const Eigen::Vector3d& position) const;
 
+  Kind kind() const { return kind_; }
   // Whether those directions depend on the position.
   bool is_curvilinear() const { return kind_ != Kind::kRectangular; }
 

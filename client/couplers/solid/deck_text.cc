@@ -94,10 +94,14 @@ absl::StatusOr<DeckText> DeckText::Load(const std::filesystem::path& path,
   return deck;
 }
 
-absl::Status DeckText::Error(size_t index, const std::string& message) const {
+std::string DeckText::Located(size_t index, const std::string& message) const {
   const Line& line = lines_[index];
-  return absl::InvalidArgumentError(couplers::Printable(
-      absl::StrCat(files_[line.file].string(), ":", line.number, ": ", message)));
+  return couplers::Printable(
+      absl::StrCat(files_[line.file].string(), ":", line.number, ": ", message));
+}
+
+absl::Status DeckText::Error(size_t index, const std::string& message) const {
+  return absl::InvalidArgumentError(Located(index, message));
 }
 
 absl::Status DeckText::Error(const std::string& message) const {

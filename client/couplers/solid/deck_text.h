@@ -54,7 +54,9 @@ class DeckText {
   std::string_view line(size_t index) const { return lines_[index].text; }
   const std::vector<std::filesystem::path>& files() const { return files_; }
 
-  // InvalidArgument: "FILE:LINE: MESSAGE".
+  // "FILE:LINE: MESSAGE".
+  std::string Located(size_t index, const std::string& message) const;
+  // The same as an InvalidArgument.
   absl::Status Error(size_t index, const std::string& message) const;
   // InvalidArgument: "MAIN FILE: MESSAGE".
   absl::Status Error(const std::string& message) const;

@@ -30,8 +30,7 @@ absl::StatusOr<Field> ToField(const std::vector<NodeVector>& rows, const IdIndex
     if (!node) continue;
     field.col(*node) = Eigen::Vector3d(row.value.data());
     if (!field.col(*node).allFinite()) {
-      return absl::DataLossError(
-          absl::StrCat("the displacement of node ", row.id, " is not finite"));
+      return absl::DataLossError(absl::StrCat("the result of node ", row.id, " is not finite"));
     }
     seen[*node] = true;
   }

@@ -1,6 +1,7 @@
 #include "client/couplers/solid/mesh_motion.h"
 
 #include <Eigen/IterativeLinearSolvers>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -21,9 +22,11 @@ using ElementMatrix =
 ElementMatrix ElementLaplacian(const Element& element, const Field& positions) {
   const NodalVectors x = Gather(positions, NodesOf(element));
   ElementMatrix laplacian = ElementMatrix::Zero(x.cols(), x.cols());
-  for (const ReferencePoint& point : Reference(element.type).gauss_points) {
+  for (const ReferencePoint& point : Reference(element.type).full_points) {
     const MappedPoint mapped = MapPoint(point, x);
-    laplacian += mapped.volume * mapped.gradients.transpose().lazyProduct(mapped.gradients);
+    // A solver that has other points may accept an element that is inverted at one of these.
+    laplacian +=
+        std::abs(mapped.volume) * mapped.gradients.transpose().lazyProduct(mapped.gradients);
   }
   return laplacian;
 }

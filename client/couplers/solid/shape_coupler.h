@@ -1,5 +1,5 @@
-// Minimizes the mass of a solid part under a displacement limit at every surface node, with any
-// solver of linear statics. The solver supplies displacements only; the gradients are formed here.
+// Optimizes the shape of a solid part, with any solver of linear statics and modes. The solver
+// supplies displacements only; stresses and gradients are formed here.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_SOLID_SHAPE_COUPLER_H_
 #define ZETAOPT_CLIENT_COUPLERS_SOLID_SHAPE_COUPLER_H_
@@ -8,14 +8,14 @@
 
 #include "client/couplers/common/coupler.h"
 #include "client/couplers/common/study_table.h"
-#include "client/couplers/solid/static_solver.h"
+#include "client/couplers/solid/solver.h"
 
 namespace zetaopt::solid {
 
-// Reads the study's [shape] table, and then checks the whole study.
+// Reads the study's [shape], [objective] and [[constraints]], and then checks the whole study.
 absl::StatusOr<std::unique_ptr<couplers::Coupler>> MakeShapeCoupler(
     const couplers::StudyTable& study, const couplers::SolverCommand& command,
-    std::unique_ptr<const StaticSolver> solver);
+    std::unique_ptr<const Solver> solver);
 
 }  // namespace zetaopt::solid
 

@@ -7,9 +7,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/couplers/common/text.h"
-#include "client/couplers/solid/deck_text.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/couplers/common/numbers.h"
 #include "client/couplers/solid/element.h"
+#include "client/couplers/solid/responses/selection.h"
 
 namespace zetaopt::solid {
 namespace {
@@ -18,44 +20,14 @@ using couplers::StudyTable;
 
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
-std::vector<int32_t> NodesOfSet(const StudyTable& table, const std::string& key,
-                                const std::string& name, const Model& model) {
-  const auto set = model.node_sets.find(UpperCase(name));
-  if (set == model.node_sets.end()) {
-    std::vector<std::string> known;
-    known.reserve(model.node_sets.size());
-    for (const auto& entry : model.node_sets) known.push_back(entry.first);
-    table.Reject(key, absl::StrCat("names the node set ", couplers::Quoted(name),
-                                   ", which the deck does not have; ",
-                                   known.empty() ? "it has no node sets"
-                                                 : couplers::Suggest(UpperCase(name), known)));
-    return {};
-  }
-  if (set->second.empty()) {
-    table.Reject(key, "names the node set " + couplers::Quoted(name) + ", which has no nodes");
-  }
-  return set->second;
-}
-
-std::vector<int32_t> NodesOfSets(const StudyTable& table, const std::string& key,
-                                 const Model& model) {
-  std::vector<int32_t> nodes;
-  for (const std::string& name :
-       table.Find<std::vector<std::string>>(key).value_or(std::vector<std::string>())) {
-    const std::vector<int32_t> set = NodesOfSet(table, key, name, model);
-    nodes.insert(nodes.end(), set.begin(), set.end());
-  }
-  return nodes;
-}
-
 // Left free, these would let the optimizer save mass by moving the loads towards the supports.
 void FixLoadsAndSupports(const Model& model, std::vector<uint8_t>& axes) {
   for (size_t node = 0; node < axes.size(); ++node) {
     const NodeRole& role = model.roles[node];
     axes[node] |= role.loaded ? kAllAxes : role.supported_axes;
   }
-  for (const LoadCase& loads : model.cases) {
-    for (const Pressure& pressure : loads.pressures) {
+  for (const Analysis& analysis : model.analyses) {
+    for (const Pressure& pressure : analysis.loads.pressures) {
       for (const int32_t node : FaceNodes(model.mesh.elements[pressure.element], pressure.face)) {
         axes[node] = kAllAxes;
       }
@@ -125,38 +97,70 @@ std::vector<Plane> ReadMirrors(const StudyTable& table) {
   return mirrors;
 }
 
-void ReadLimits(const StudyTable& table, size_t case_count, ShapeStudy& study) {
-  study.displacement_factor = table.FindPositive("displacement_factor");
-  std::vector<double> limits =
-      table.Find<std::vector<double>>("max_displacement").value_or(std::vector<double>());
-  if (table.Has("displacement_factor") == table.Has("max_displacement")) {
-    table.Reject("max_displacement",
-                 "or 'displacement_factor' must be given in [shape], and only one of them");
+// Of the surface's triangles, whose corners are all its nodes.
+double MedianEdge(const Field& nodes, const std::vector<int32_t>& triangles) {
+  std::vector<double> lengths;
+  for (size_t t = 0; t < triangles.size(); ++t) {
+    const size_t next = t % 3 == 2 ? t - 2 : t + 1;
+    lengths.push_back((nodes.col(triangles[t]) - nodes.col(triangles[next])).norm());
   }
-  if (!table.Has("max_displacement")) return;
-  if (limits.size() == 1) limits.assign(case_count, double{limits.front()});
-  if (limits.size() != case_count) {
-    table.Reject("max_displacement",
-                 absl::StrCat("must be one number, or one for each of the deck's ", case_count,
-                              " load cases"));
-  }
-  if (!std::all_of(limits.begin(), limits.end(),
-                   [](double v) { return v > 0 && v < kUnlimited; })) {
-    table.Reject("max_displacement", "must be finite and above zero");
-  }
-  study.max_displacement = std::move(limits);
+  const auto middle = lengths.begin() + std::ssize(lengths) / 2;
+  std::nth_element(lengths.begin(), middle, lengths.end());
+  return *middle;
 }
 
-// An inverted element only fails a design, and a run can jam against that wall, which the optimizer
-// cannot see. This limit stands before it.
-std::optional<double> ReadMaxSqueeze(const StudyTable& table) {
-  constexpr double kDefaultMaxSqueeze = 5;
-  const double limit = table.Find<double>("max_squeeze").value_or(kDefaultMaxSqueeze);
-  if (limit <= 1) {
-    table.Reject("max_squeeze",
-                 "must be above 1, the squeeze of the deck itself, or inf for no limit");
+void ReadRadius(const StudyTable& table, const Field& nodes, ShapeStudy& study) {
+  // Three quadratic elements, or six linear ones: less leaves ripples of the mesh's own size.
+  constexpr double kEdgesInRadius = 6;
+  // A wider filter leaves a coarse part little more than shifts.
+  constexpr double kWidestShare = 0.25;
+  const double edge = MedianEdge(nodes, study.shape.triangles);
+  const double size = (nodes.rowwise().maxCoeff() - nodes.rowwise().minCoeff()).norm();
+  // Rounded, so that it is the same on every machine.
+  const double exact = std::clamp(kWidestShare * size, 2 * edge, kEdgesInRadius * edge);
+  const double usual = couplers::ParseNumber(absl::StrFormat("%.1e", exact)).value_or(exact);
+  const double radius = study.shape.radius = table.FindPositive("radius").value_or(usual);
+  if (!table.Has("radius")) {
+    study.warnings.push_back(absl::StrCat("'radius' is ", radius, ", from the mesh"));
+  } else if (radius <= edge) {
+    study.warnings.push_back(absl::StrFormat(
+        "'radius' is %g, and the surface's nodes are some %.3g apart: the filter smooths nothing, "
+        "and the surface will be rough. Try %g",
+        radius, edge, usual));
+  } else if (radius > size) {
+    study.warnings.push_back(absl::StrFormat(
+        "'radius' is %g, and the whole part is %.3g across: its nodes can move only together, and "
+        "its shape will hardly change. Try %g",
+        radius, size, usual));
   }
-  return limit < kUnlimited ? std::optional(limit) : std::nullopt;
+}
+
+void RequireAFreeNode(const StudyTable& table, const Model& model, const Surface& surface,
+                      const Shape& shape) {
+  if (!table.CheckSoFar().ok() || std::count(shape.fixed_axes.begin(), shape.fixed_axes.end(),
+                                             kAllAxes) < std::ssize(shape.fixed_axes)) {
+    return;
+  }
+  const auto pinned = std::count_if(surface.nodes.begin(), surface.nodes.end(),
+                                    [&](int32_t node) { return model.roles[node].pinned; });
+  std::vector<std::string> causes;
+  causes.reserve(model.pins.size());
+  for (const auto& entry : model.pins) causes.push_back(entry.first);
+  const std::string pins =
+      pinned == 0 ? ""
+                  : absl::StrCat("; ", pinned, " of the ", surface.nodes.size(),
+                                 " stay in any case, for ", absl::StrJoin(causes, ", "));
+  for (const char* key : {"moving", "fixed", "fixed_x", "fixed_y", "fixed_z"}) {
+    if (!table.Has(key)) continue;
+    return table.Reject(key,
+                        "leaves no surface node free to move; loaded and supported nodes stay "
+                        "too, unless fix_loads_and_supports = false" +
+                            pins);
+  }
+  table.Reject("fix_loads_and_supports",
+               "leaves no surface node free to move, since each is loaded, supported or "
+               "connected; set it to false to let the first two kinds move" +
+                   pins);
 }
 
 }  // namespace
@@ -165,8 +169,7 @@ ShapeStudy ReadShapeStudy(const StudyTable& table, const Model& model, const Sur
   ShapeStudy study;
   Shape& shape = study.shape;
   shape.triangles = surface.triangles;
-  shape.radius =
-      table.Has("radius") ? table.FindPositive("radius").value_or(0) : table.Get<double>("radius");
+  ReadRadius(table, model.mesh.positions(Eigen::all, surface.nodes), study);
   shape.filter = table
                      .FindChoice<Filter>("filter", {{"linear", Filter::kLinear},
                                                     {"gaussian", Filter::kGaussian},
@@ -180,14 +183,8 @@ ShapeStudy ReadShapeStudy(const StudyTable& table, const Model& model, const Sur
   const std::vector<uint8_t> axes = ReadFixedAxes(table, model, surface);
   for (const int32_t node : surface.nodes) shape.fixed_axes.push_back(axes[node]);
   for (const uint8_t held : axes) study.stays.push_back(held == kAllAxes);
-  if (table.CheckSoFar().ok() && std::count(shape.fixed_axes.begin(), shape.fixed_axes.end(),
-                                            kAllAxes) == std::ssize(shape.fixed_axes)) {
-    table.Reject(table.Has("moving") ? "moving" : "fixed",
-                 "leaves no surface node free to move; loaded and supported nodes stay too, unless "
-                 "fix_loads_and_supports = false");
-  }
-  ReadLimits(table, model.cases.size(), study);
-  study.max_squeeze = ReadMaxSqueeze(table);
+  RequireAFreeNode(table, model, surface, shape);
+  study.is_confined = table.Has("moving") || !shape.max_travel.empty();
   return study;
 }
 

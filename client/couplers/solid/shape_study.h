@@ -1,9 +1,9 @@
-// The [shape] table of a study: which nodes may move, how, and under which limits.
+// The [shape] table of a study: which nodes may move, and how.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_SOLID_SHAPE_STUDY_H_
 #define ZETAOPT_CLIENT_COUPLERS_SOLID_SHAPE_STUDY_H_
 
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "client/couplers/common/study_table.h"
@@ -18,11 +18,9 @@ struct ShapeStudy {
   Shape shape;
   // For each node of the mesh: inside the part, it does not follow the surface.
   std::vector<bool> stays;
-  // Either a limit for each load case, or a factor on each case's largest initial displacement.
-  std::vector<double> max_displacement;
-  std::optional<double> displacement_factor;
-  // If set, a limit on each element's squeeze.
-  std::optional<double> max_squeeze;
+  // Only chosen nodes move, or only so far.
+  bool is_confined = false;
+  std::vector<std::string> warnings;
 };
 
 // Mistakes are noted in the table.

@@ -9,8 +9,10 @@
 namespace zetaopt::solid {
 namespace {
 
+constexpr int32_t kNoCorner = -1;
+
 struct KeyedFace {
-  // Sorted, so that both elements at a shared face give the same. A triangle's first is -1.
+  // Sorted, so that both elements at a shared face give the same. A triangle's first is kNoCorner.
   std::array<int32_t, 4> corners;
   int32_t element;
   int32_t face;
@@ -23,10 +25,16 @@ std::vector<std::pair<int32_t, int32_t>> UnsharedFaces(const Mesh& mesh) {
     const Element& element = mesh.elements[e];
     const ReferenceElement& reference = Reference(element.type);
     for (int32_t f = 0; f < std::ssize(reference.faces); ++f) {
-      KeyedFace face{{-1, -1, -1, -1}, e, f};
-      for (int c = 0; c < reference.face_corner_count; ++c) {
-        face.corners[c] = element.nodes[reference.faces[f][c]];
+      KeyedFace face{{kNoCorner, kNoCorner, kNoCorner, kNoCorner}, e, f};
+      int count = 0;
+      for (int c = 0; c < reference.faces[f].corner_count; ++c) {
+        const int32_t node = element.nodes[reference.faces[f].nodes[c]];
+        if (std::count(face.corners.begin(), face.corners.end(), node) == 0) {
+          face.corners[count++] = node;
+        }
       }
+      // A collapsed element may have a face that is only an edge.
+      if (count < 3) continue;
       std::sort(face.corners.begin(), face.corners.end());
       faces.push_back(face);
     }
@@ -51,8 +59,9 @@ Surface ExtractSurface(const Mesh& mesh) {
   for (const auto& [e, face] : UnsharedFaces(mesh)) {
     const Element& element = mesh.elements[e];
     const std::vector<int32_t> nodes = FaceNodes(element, face);
-    for (const std::array<int, 3>& triangle : Reference(element.type).face_triangles) {
-      for (const int a : triangle) surface.triangles.push_back(nodes[a]);
+    for (const auto& [a, b, c] : Reference(element.type).faces[face].triangles) {
+      if (nodes[a] == nodes[b] || nodes[b] == nodes[c] || nodes[c] == nodes[a]) continue;
+      surface.triangles.insert(surface.triangles.end(), {nodes[a], nodes[b], nodes[c]});
     }
   }
   surface.nodes = surface.triangles;

@@ -26,7 +26,7 @@ bool IsInverted(const Element& element, const Field& original, const Field& posi
   for (size_t p = 0; p < reference.check_points.size(); ++p) {
     const ReferencePoint& point = reference.check_points[p];
     if (JacobianDeterminant(point, x) > 0) continue;
-    if (p < reference.gauss_points.size() ||
+    if (p + reference.check_corner_count < reference.check_points.size() ||
         JacobianDeterminant(point, Gather(original, NodesOf(element))) >
             kFlatCorner * Volume(element, original)) {
       return true;
@@ -55,11 +55,14 @@ absl::Status CheckMaterial(const Material& material, const Material& other) {
   const auto error = [&](const std::string& complaint) {
     return absl::InvalidArgumentError(absl::StrCat("material ", material.name, " ", complaint));
   };
-  if (!(material.young > 0 && material.poisson > -1 && material.poisson < 0.5)) {
-    return error("needs a positive Young's modulus and a Poisson's ratio between -1 and 0.5");
+  if (material.elastic.size() == 0) return error("has no elastic constants");
+  if (!material.IsStable()) {
+    return error(
+        "needs a positive Young's modulus and a Poisson's ratio between -1 and 0.5, or else a "
+        "positive definite stiffness");
   }
-  if (material.density < 0) return error("has a negative density");
-  if (material.density == 0 && other.density > 0) {
+  if (material.nominal_density() < 0) return error("has a negative density");
+  if (material.nominal_density() == 0 && other.nominal_density() > 0) {
     return error("has no density, though material " + other.name + " has one; give each its own");
   }
   return absl::OkStatus();
@@ -70,16 +73,12 @@ absl::Status CheckMaterial(const Material& material, const Material& other) {
 absl::Status CheckMesh(const Mesh& mesh) {
   if (mesh.elements.empty()) return absl::InvalidArgumentError("the deck has no solid elements");
   const Material& first = mesh.materials[mesh.elements.front().material];
+  std::vector<bool> is_checked(mesh.materials.size());
   for (const Element& element : mesh.elements) {
-    RETURN_IF_ERROR(CheckMaterial(mesh.materials[element.material], first));
-    RETURN_IF_ERROR(CheckMaterial(first, mesh.materials[element.material]));
-    const std::span<const int32_t> nodes = NodesOf(element);
-    for (const int32_t node : nodes) {
-      if (std::count(nodes.begin(), nodes.end(), node) > 1) {
-        return absl::InvalidArgumentError(
-            absl::StrCat("element ", element.id, " lists node ", mesh.node_ids[node],
-                         " twice; collapsed elements are not supported"));
-      }
+    if (!is_checked[element.material]) {
+      RETURN_IF_ERROR(CheckMaterial(mesh.materials[element.material], first));
+      RETURN_IF_ERROR(CheckMaterial(first, mesh.materials[element.material]));
+      is_checked[element.material] = true;
     }
     if (IsInverted(element, mesh.positions, mesh.positions)) {
       return absl::InvalidArgumentError(absl::StrCat(

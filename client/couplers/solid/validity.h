@@ -11,8 +11,8 @@
 
 namespace zetaopt::solid {
 
-// Refuses a mesh with no elements, with one that repeats a node or is inverted at a Gauss point, or
-// with a material in use that is not physical or that alone has no density.
+// Refuses a mesh with no elements, with one that is inverted at a Gauss point, or with a material
+// in use that is not physical or that alone has no density.
 absl::Status CheckMesh(const Mesh& mesh);
 
 // Names the first element that `positions` invert, at a Gauss point or at a corner. A corner that

@@ -9,18 +9,6 @@
 namespace zetaopt::solid {
 namespace {
 
-uint8_t VtkCellType(ElementType type) {
-  switch (type) {
-    case ElementType::kTet4:
-      return 10;
-    case ElementType::kTet10:
-      return 24;
-    case ElementType::kHex8:
-      return 12;
-  }
-  return 0;
-}
-
 // The raw arrays that follow the XML. Each call adds one, and returns the tag that points to it.
 class AppendedArrays {
  public:
@@ -40,6 +28,20 @@ class AppendedArrays {
     return Add(name, "Float32", 3, Eigen::Matrix3Xf(field.cast<float>()));
   }
 
+  std::string AddStresses(const std::string& suffix, const NodeTensors& stresses) {
+    std::vector<float> components;
+    std::vector<float> von_mises;
+    for (const Eigen::Matrix3d& s : stresses) {
+      // VTK's order for a symmetric tensor.
+      for (const double value : {s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(1, 2), s(0, 2)}) {
+        components.push_back(static_cast<float>(value));
+      }
+      von_mises.push_back(static_cast<float>(VonMises(s)));
+    }
+    const std::string tensor = Add("stress" + suffix, "Float32", 6, components);
+    return tensor + Add("von_mises" + suffix, "Float32", 1, von_mises);
+  }
+
   const std::string& bytes() const { return bytes_; }
 
  private:
@@ -48,8 +50,9 @@ class AppendedArrays {
 
 }  // namespace
 
-std::string VtkGrid(const Mesh& mesh, const Field& positions,
-                    const std::vector<Field>& displacements) {
+std::string VtkGrid(const SolvedPart& part) {
+  const Mesh& mesh = part.model.mesh;
+  const Field& positions = part.positions;
   std::vector<int32_t> connectivity;
   std::vector<int64_t> offsets;
   std::vector<uint8_t> types;
@@ -57,7 +60,7 @@ std::string VtkGrid(const Mesh& mesh, const Field& positions,
     const std::span<const int32_t> nodes = NodesOf(element);
     connectivity.insert(connectivity.end(), nodes.begin(), nodes.end());
     offsets.push_back(std::ssize(connectivity));
-    types.push_back(VtkCellType(element.type));
+    types.push_back(Reference(element.type).vtk_type);
   }
 
   AppendedArrays arrays;
@@ -75,8 +78,12 @@ std::string VtkGrid(const Mesh& mesh, const Field& positions,
   xml += "</Cells>\n<PointData Vectors=\"movement\">\n";
   xml += arrays.Add("node_id", "Int64", 1, mesh.node_ids);
   xml += arrays.AddField("movement", positions - mesh.positions);
-  for (size_t c = 0; c < displacements.size(); ++c) {
-    xml += arrays.AddField(absl::StrCat("displacement_", c + 1), displacements[c]);
+  int number = 0;
+  for (const int analysis : part.model.AnalysesOf(Analysis::Kind::kStatic)) {
+    const std::string suffix = absl::StrCat("_", ++number);
+    if (!part.solutions.contains(analysis)) continue;
+    xml += arrays.AddField("displacement" + suffix, part.solutions.at(analysis).displacements);
+    xml += arrays.AddStresses(suffix, part.nodal_stresses.at(analysis));
   }
   return absl::StrCat(xml, "</PointData>\n</Piece>\n</UnstructuredGrid>\n",
                       "<AppendedData encoding=\"raw\">\n_", arrays.bytes(),

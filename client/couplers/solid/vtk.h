@@ -7,14 +7,13 @@
 #include <string>
 #include <vector>
 
-#include "client/couplers/solid/model.h"
+#include "client/couplers/solid/solved_part.h"
 
 namespace zetaopt::solid {
 
-// The bytes of a .vtu file: the mesh at `positions`, with the point fields node_id, movement (from
-// the deck's positions) and displacement_1, displacement_2, ... for the load cases.
-std::string VtkGrid(const Mesh& mesh, const Field& positions,
-                    const std::vector<Field>& displacements);
+// The bytes of a .vtu file: the mesh, with the point fields node_id, movement (from the deck's
+// positions), and displacement_1, stress_1, von_mises_1, displacement_2, ... for the load cases.
+std::string VtkGrid(const SolvedPart& part);
 
 // The text of a .pvd file, which plays the given files with their evaluation numbers as the time.
 std::string VtkSeries(const std::map<int64_t, std::string>& files);

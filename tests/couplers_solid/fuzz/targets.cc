@@ -11,7 +11,7 @@
 #include "client/couplers/optistruct/punch.h"
 #include "client/couplers/optistruct/sensitivity_sheet.h"
 #include "client/couplers/optistruct/shape_solver.h"
-#include "client/couplers/solid/mechanics.h"
+#include "client/couplers/solid/statics.h"
 #include "client/couplers/solid/surface.h"
 #include "client/couplers/solid/validity.h"
 
@@ -27,7 +27,7 @@ solid::FileReader FilesIn(std::string_view bytes) {
   };
 }
 
-bool UseSolver(const solid::StaticSolver& solver) {
+bool UseSolver(const solid::Solver& solver) {
   const solid::Model& model = solver.model();
   if (!solid::CheckMesh(model.mesh).ok()) return false;
   if (solver.MovedDeck(model.mesh.positions) != solver.text().Edited({}) &&
@@ -36,10 +36,21 @@ bool UseSolver(const solid::StaticSolver& solver) {
   }
   solid::ExtractSurface(model.mesh);
   const solid::Field moved = 2 * model.mesh.positions;
-  for (const solid::LoadCase& loads : model.cases)
-    solid::DistributedForces(model.mesh, moved, loads);
-  solver.AnalysisDeck(moved);
-  solver.AdjointDeck(moved, solid::AdjointLoads(model.cases.size(), {moved, moved}));
+  const solid::Formulation formulation;
+  const solid::Body body = {model.mesh, moved, formulation, model.mesh.initial_temperatures};
+  solid::Plan plan;
+  solid::Solutions solutions;
+  solid::AdjointFields loads;
+  for (int a = 0; a < std::ssize(model.analyses); ++a) {
+    const solid::Analysis& analysis = model.analyses[a];
+    if (!analysis.obstacles.empty()) continue;
+    solid::DistributedForces(body, analysis.loads);
+    plan[a] = analysis.kind == solid::Analysis::Kind::kStatic ? 0 : 3;
+    solutions[a].temperatures = model.mesh.initial_temperatures;
+    loads[a] = {moved, moved};
+  }
+  solver.AnalysisDeck(moved, plan);
+  solver.AdjointDeck(moved, solutions, loads);
   return true;
 }
 

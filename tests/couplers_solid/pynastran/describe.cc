@@ -24,8 +24,9 @@ absl::StatusOr<json> DescribePunch(const std::filesystem::path& path) {
   ASSIGN_OR_RETURN(const std::string text, couplers::ReadText(path));
   ASSIGN_OR_RETURN(const auto subcases, ParsePunch(path, text));
   json rows = json::array();
-  for (const auto& [subcase, vectors] : subcases) {
-    for (const solid::NodeVector& row : vectors) rows.push_back({subcase, row.id, row.value});
+  for (const auto& [subcase, results] : subcases) {
+    for (const solid::NodeVector& row : results.displacements)
+      rows.push_back({subcase, row.id, row.value});
   }
   return json{{"displacements", rows}};
 }

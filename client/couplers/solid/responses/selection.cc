@@ -1,0 +1,182 @@
+#include "client/couplers/solid/responses/selection.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "client/couplers/common/text.h"
+
+namespace zetaopt::solid {
+namespace {
+
+using couplers::StudyTable;
+
+// Nodes are in a plane if they are within this share of the part's size from it. Decks have as few
+// as six digits.
+constexpr double kInPlane = 1e-5;
+
+// The nodes in an outermost plane of the part, if they are all supported across it.
+std::vector<int32_t> SymmetryPlane(const Model& model, const std::vector<int32_t>& nodes, int axis,
+                                   bool at_top) {
+  const Field x = model.mesh.positions(Eigen::all, nodes);
+  const double level = at_top ? x.row(axis).maxCoeff() : x.row(axis).minCoeff();
+  const double size = (x.rowwise().maxCoeff() - x.rowwise().minCoeff()).norm();
+  std::vector<int32_t> plane;
+  for (const int32_t node : nodes) {
+    if (std::abs(model.mesh.positions(axis, node) - level) > kInPlane * size) continue;
+    if ((model.roles[node].supported_axes >> axis & 1) == 0) return {};
+    plane.push_back(node);
+  }
+  // A point or an edge that stands out is a knife-edge support.
+  const Field own = model.mesh.positions(Eigen::all, plane);
+  const Field spread = own.colwise() - own.col(0);
+  Eigen::Index furthest = 0;
+  const double length = spread.colwise().norm().maxCoeff(&furthest);
+  for (Eigen::Index n = 0; n < spread.cols(); ++n) {
+    const double area = spread.col(n).cross(spread.col(furthest)).norm();
+    if (area > kInPlane * size * length) return plane;
+  }
+  return {};
+}
+
+}  // namespace
+
+std::vector<int32_t> NodesOfSet(const StudyTable& table, const std::string& key,
+                                const std::string& name, const Model& model) {
+  const auto set = model.sets.find(UpperCase(name));
+  if (set == model.sets.end()) {
+    std::vector<std::string> known;
+    known.reserve(model.sets.size());
+    for (const auto& entry : model.sets) known.push_back(entry.first);
+    table.Reject(key, absl::StrCat("names ", couplers::Quoted(name),
+                                   ", which is no node set, element set or surface of the deck; ",
+                                   known.empty() ? "it has none"
+                                                 : couplers::Suggest(UpperCase(name), known)));
+    return {};
+  }
+  if (set->second.empty()) {
+    table.Reject(key, "names the set " + couplers::Quoted(name) + ", which has no nodes");
+  }
+  return set->second;
+}
+
+std::vector<int32_t> NodesOfSets(const StudyTable& table, const std::string& key,
+                                 const Model& model) {
+  std::vector<int32_t> nodes;
+  for (const std::string& name :
+       table.Find<std::vector<std::string>>(key).value_or(std::vector<std::string>())) {
+    const std::vector<int32_t> set = NodesOfSet(table, key, name, model);
+    nodes.insert(nodes.end(), set.begin(), set.end());
+  }
+  return nodes;
+}
+
+std::vector<int32_t> ReadNodes(const ResponseSource& source, std::vector<int32_t> candidates) {
+  std::vector<bool> is_chosen(source.model.roles.size(), !source.table.Has("where"));
+  for (const int32_t n : NodesOfSets(source.table, "where", source.model)) is_chosen[n] = true;
+  for (const int32_t n : NodesOfSets(source.table, "except", source.model)) is_chosen[n] = false;
+  std::erase_if(candidates, [&](int32_t node) { return !is_chosen[node]; });
+  return candidates;
+}
+
+std::vector<int> ReadCases(const ResponseSource& source, Analysis::Kind kind) {
+  const std::string noun = kind == Analysis::Kind::kStatic      ? "static"
+                           : kind == Analysis::Kind::kFrequency ? "frequency"
+                                                                : "buckling";
+  std::vector<int> all = source.model.AnalysesOf(kind);
+  const auto numbers = source.table.Find<std::vector<int64_t>>("cases");
+  if (all.empty()) {
+    source.table.Reject("response",
+                        absl::StrCat("needs a ", noun, " step or subcase, and the deck has none"));
+  }
+  if (!numbers || all.empty()) return all;
+  std::set<int> chosen;
+  for (const int64_t number : *numbers) {
+    if (number >= 1 && number <= std::ssize(all)) chosen.insert(all[number - 1]);
+  }
+  if (chosen.empty() || chosen.size() != numbers->size()) {
+    source.table.Reject("cases", absl::StrCat("must list different numbers from 1 to ", all.size(),
+                                              ", which count the deck's ", noun,
+                                              " steps or subcases in their order"));
+  }
+  return {chosen.begin(), chosen.end()};
+}
+
+std::string CaseName(const Model& model, int analysis) {
+  const std::vector<int> all = model.AnalysesOf(model.analyses[analysis].kind);
+  if (all.size() == 1) return "";
+  return absl::StrCat("case ", std::find(all.begin(), all.end(), analysis) - all.begin() + 1);
+}
+
+std::string Joined(const std::string& first, const std::string& second) {
+  return absl::StrCat(first, first.empty() || second.empty() ? "" : " ", second);
+}
+
+std::vector<bool> NodesAtLoadsAndSupports(const Model& model) {
+  std::vector<NodeRole> roles = model.roles;
+  const std::vector<int32_t> nodes = SolidNodes(model.mesh);
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const bool at_top : {false, true}) {
+      for (const int32_t node : SymmetryPlane(model, nodes, axis, at_top)) {
+        roles[node].supported_axes &= ~(1 << axis);
+      }
+    }
+  }
+  std::vector<bool> found;
+  found.reserve(roles.size());
+  for (const NodeRole& role : roles) {
+    found.push_back(role.supported_axes != 0 || role.loaded || role.connected);
+  }
+  return found;
+}
+
+std::vector<std::string> NodalResponse::Places() const {
+  std::vector<std::string> places;
+  for (const int analysis : cases_) {
+    const std::string name = CaseName(model_, analysis);
+    for (const int32_t node : nodes_) {
+      places.push_back(Joined(absl::StrCat("node ", model_.mesh.node_ids[node]), name));
+    }
+  }
+  return places;
+}
+
+Plan NodalResponse::Needs() const {
+  Plan plan;
+  for (const int analysis : cases_) plan[analysis] = 0;
+  return plan;
+}
+
+std::vector<double> NodalResponse::Values(const SolvedPart& part) const {
+  std::vector<double> values;
+  for (const int analysis : cases_) {
+    for (const int32_t node : nodes_) values.push_back(ValueAt(part, analysis, node));
+  }
+  return values;
+}
+
+void NodalResponse::AddSeeds(const SolvedPart& part, std::span<const double> weights,
+                             Seeds& seeds) const {
+  for (size_t c = 0; c < cases_.size(); ++c) {
+    const std::span<const double> own = weights.subspan(c * nodes_.size(), nodes_.size());
+    if (!AreAllZero(own)) AddCaseSeeds(part, cases_[c], own, seeds);
+  }
+}
+
+bool AreAllZero(std::span<const double> weights) {
+  return std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == 0; });
+}
+
+std::vector<int32_t> SolidNodes(const Mesh& mesh) {
+  std::vector<bool> is_used(mesh.node_ids.size());
+  for (const Element& element : mesh.elements) {
+    for (const int32_t node : NodesOf(element)) is_used[node] = true;
+  }
+  std::vector<int32_t> nodes(is_used.size());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  std::erase_if(nodes, [&](int32_t node) { return !is_used[node]; });
+  return nodes;
+}
+
+}  // namespace zetaopt::solid
