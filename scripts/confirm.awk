@@ -1,4 +1,4 @@
-# For scripts/demo: reads the CalculiX .dat files of an example's first and best designs, and fails
+# For scripts/demo: reads the .dat and .frd files of an example's first and best designs, and fails
 # unless the best is lighter and keeps the limits of the example's study.
 
 function note(name, value) {
@@ -17,7 +17,21 @@ function limited(name, limit) {
   row(name, sprintf("%.6g", limit), largest[2, name] > 0 && largest[2, name] <= limit * (1 + 1e-6))
 }
 
-FNR == 1 { design++ }
+FNR == 1 && FILENAME ~ /dat$/ { design++ }
+
+# A row of the .frd file has its node in 13 columns, and then 12 for each component.
+FILENAME ~ /frd$/ {
+  if (/^ -4/) in_stresses = /STRESS/
+  if (in_stresses && /^ -1/) {
+    for (k = 0; k < 6; k++) s[k] = substr($0, 14 + 12 * k, 12)
+    normal = (s[0] - s[1]) ^ 2 + (s[1] - s[2]) ^ 2 + (s[2] - s[0]) ^ 2
+    note("von Mises stress", sqrt(normal / 2 + 3 * (s[3] ^ 2 + s[4] ^ 2 + s[5] ^ 2)))
+  }
+  next
+}
+
+/E I G E N V A L U E +O U T P U T/ { heading = "eigenvalues" }
+heading == "eigenvalues" && $1 == 1 { note("lowest frequency", $4); heading = "" }
 /^ [a-z]/ { heading = $0; next }
 heading ~ /total mass for/ { note("mass", $1) }
 heading ~ /displacements/ {
@@ -33,6 +47,9 @@ END {
   row("mass", "", largest[2, "mass"] > 0 && largest[2, "mass"] < largest[1, "mass"])
   if (example == "frame") {
     limited("displacement", 1.02 * largest[1, "displacement"])
+  } else if (example == "bracket") {
+    limited("von Mises stress", 100)
+    row("lowest frequency", 1400, largest[2, "lowest frequency"] >= 1400)
   } else {
     limited("sag", 14)
     limited("sway", 6)

@@ -19,6 +19,11 @@ FIXED_STEPS = (0.75, 1.5, 3.0)
 FIXED_BUDGET = 400
 FINE_MESH = ("--divisions=46", "--rings=5", "--layers=3")
 FINE_BUDGET = 20
+STRESS_BUDGET = 4
+STRESS_LIMITS = "".join(
+    f"[[constraints]]\nresponse = '{name}'\nfactor = {factor}\n"
+    for name, factor in (("stress", 1.02), ("frequency", 0.98))
+)
 # The exit statuses of a run that converged, spent its budget or stalled.
 FINISHED = (0, 3, 4)
 
@@ -63,12 +68,18 @@ class Run:
         return next((runs for runs, saving in self.progress() if saving >= target), None)
 
 
-def run_study(programs: Path, folder: Path, mesh: tuple[str, ...], **optimizer: object) -> Run:
-    """Runs the example's study with these [optimizer] keys, on a server of its own."""
+def run_study(
+    programs: Path, folder: Path, mesh: tuple[str, ...], limits: str = "", /, **optimizer: object
+) -> Run:
+    """Runs the example's study with more `limits` and these [optimizer] keys, on its own server."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     subprocess.check_call([sys.executable, EXAMPLE / "make_frame.py", folder / "frame.inp", *mesh])
     study = (EXAMPLE / "study.toml").read_text().partition("[optimizer]")[0]
+    if limits:
+        study += limits
+        with (folder / "frame.inp").open("a") as deck:
+            deck.write("*STEP\n*FREQUENCY\n3\n*END STEP\n")
     keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in optimizer.items())
     (folder / "study.toml").write_text(f"{study}[optimizer]\n{keys}")
 
@@ -116,7 +127,15 @@ def beside_fixed(programs: Path, folder: Path) -> None:
 
 
 def at_paper_size(programs: Path, folder: Path) -> None:
-    run = run_study(programs, folder / "fine", FINE_MESH, max_evaluations=FINE_BUDGET)
+    print_usage(run_study(programs, folder / "fine", FINE_MESH, max_evaluations=FINE_BUDGET))
+
+
+def with_stress(programs: Path, folder: Path) -> None:
+    folder /= "stress"
+    print_usage(run_study(programs, folder, FINE_MESH, STRESS_LIMITS, max_evaluations=STRESS_BUDGET))
+
+
+def print_usage(run: Run) -> None:
     wall, in_solver = run.summary["seconds"], run.summary["solver_seconds"]
     outside = run.client.own + run.server.own
     total = outside + run.client.children
@@ -133,7 +152,7 @@ def at_paper_size(programs: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    benchmarks = {"fixed": beside_fixed, "fine": at_paper_size}
+    benchmarks = {"fixed": beside_fixed, "fine": at_paper_size, "stress": with_stress}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("programs", type=Path, help="the folder of zetaopt and zetaopt-server")

@@ -1,5 +1,7 @@
 // Whole runs of `zetaopt` through a real server: with ccx, and with the stand-in for OptiStruct.
 
+#include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <set>
@@ -96,6 +98,43 @@ while [ "$1" = adjoint ] && [ -e hold ]; do sleep 0.02; done)");
   const std::vector<std::string> runs = absl::StrSplit(ReadFile(folder_ / "runs"), '\n');
   EXPECT_EQ(std::set(runs.begin(), runs.end()).size(), runs.size());
   EXPECT_LT(ConfirmedShare(study, "bar.inp", "bar.results/optimized.inp"), 0.95);
+}
+
+// Under 2:1 tension the best hole is an ellipse of axis ratio 2, with 1.5 times the larger load.
+TEST_F(SolidStudy, TheHoleInAPlateBecomesTheKnownEllipse) {
+  const std::string example = ZETAOPT_SOURCE_DIR "/examples/plate/";
+  MustRun({"python3", example + "make_plate.py", folder_ / "plate.inp"});
+  WriteFile(folder_ / "plate.toml", ReadFile(example + "study.toml"));
+  const Finished run = Zetaopt({"run", "plate.toml"});
+  ASSERT_THAT(run.status, StoppedWithADesign()) << run.out << run.err;
+  EXPECT_THAT(run.out, ::testing::ContainsRegex("peak stress +24[0-9.]+ +15"));
+
+  const Values values = EvaluateStart(
+      "[solver]\ncoupler = 'calculix'\ndeck = 'plate.results/optimized.inp'\n"
+      "[[constraints]]\nresponse = 'stress'\nupper = 1\n");
+  EXPECT_NEAR(*std::max_element(values.constraints.begin(), values.constraints.end()), 150, 7.5);
+  // Where the hole meets each plane of symmetry.
+  const std::vector<double>& x = coupler_->problem().variables.start;
+  std::array<double, 2> half_axes = {INFINITY, INFINITY};
+  for (size_t i = 0; i < x.size(); i += 3) {
+    for (const int axis : {0, 1}) {
+      if (x[i + 1 - axis] == 0) half_axes[axis] = std::min(half_axes[axis], x[i + axis]);
+    }
+  }
+  EXPECT_NEAR(half_axes[0] / half_axes[1], 2, 0.1);
+}
+
+TEST_F(SolidStudy, AStudyWithoutAnOptimumIsCheckedButNotRun) {
+  WriteFile(folder_ / "bar.inp",
+            CalculixModel(MakeBar(solid::ElementType::kHex8)) +
+                "*BOUNDARY\nROOT, 1, 3\nTIP, 3, 3, 0.1\n*STEP\n*STATIC\n*END STEP\n");
+  WriteFile(folder_ / "bar.toml",
+            "[solver]\ncoupler = 'calculix'\ndeck = 'bar.inp'\n[shape]\nmax_displacement = 1\n");
+  for (const auto& [command, status] : {std::pair("check", 0), {"run", 2}}) {
+    const Finished finished = Zetaopt({command, "bar.toml"});
+    EXPECT_EQ(finished.status, status);
+    EXPECT_THAT(finished.err, ::testing::HasSubstr("nothing opposes thinning"));
+  }
 }
 
 TEST_F(SolidStudy, OptistructShapeExample) {

@@ -16,18 +16,22 @@ namespace {
 
 class SolidMesh : public ::testing::TestWithParam<solid::ElementType> {
  protected:
+  SolidMesh() {
+    for (const int32_t node : surface_.nodes) follows_[node] = 0;
+  }
+
   std::vector<double> DesignOf(const solid::Field& positions) const {
     const solid::Field design = positions(Eigen::all, surface_.nodes);
     return {design.data(), design.data() + design.size()};
   }
 
   solid::Field Follow(const solid::Field& positions) const {
-    return Must(solid::MeshMotion(mesh_, surface_.nodes, stays_).Positions(DesignOf(positions)));
+    return Must(solid::MeshMotion(mesh_, surface_.nodes, follows_).Positions(DesignOf(positions)));
   }
 
   solid::Mesh mesh_ = MakeBar(GetParam()).mesh;
   const solid::Surface surface_ = solid::ExtractSurface(mesh_);
-  std::vector<bool> stays_ = std::vector<bool>(mesh_.node_ids.size());
+  std::vector<uint8_t> follows_ = std::vector(mesh_.node_ids.size(), solid::kAllAxes);
 };
 
 TEST_P(SolidMesh, SurfaceEnclosesTheVolumeFromOutside) {
@@ -59,15 +63,16 @@ TEST_P(SolidMesh, InteriorFollowsAnAffineMotion) {
 TEST_P(SolidMesh, InteriorNodesCanStay) {
   const auto centre =
       std::find(mesh_.node_ids.begin(), mesh_.node_ids.end(), 1423) - mesh_.node_ids.begin();
-  stays_[centre] = true;
+  follows_[centre] = 0;
   EXPECT_EQ(Follow(1.01 * mesh_.positions).col(centre), mesh_.positions.col(centre));
 }
 
 TEST_P(SolidMesh, PullBackIsTheTransposeOfTheMotion) {
+  follows_[surface_.nodes[3]] = 0b101;
   const solid::Field gradient = solid::Field::Random(3, mesh_.positions.cols());
   const solid::Field change = solid::Field::Random(3, mesh_.positions.cols());
   const std::vector<double> pulled =
-      Must(solid::MeshMotion(mesh_, surface_.nodes, stays_).PullBack(gradient));
+      Must(solid::MeshMotion(mesh_, surface_.nodes, follows_).PullBack(gradient));
   EXPECT_NEAR(gradient.cwiseProduct(Follow(mesh_.positions + change) - mesh_.positions).sum(),
               std::inner_product(pulled.begin(), pulled.end(), DesignOf(change).begin(), 0.0),
               1e-9);

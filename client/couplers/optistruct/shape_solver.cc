@@ -46,18 +46,20 @@ class ShapeSolver final : public solid::Solver {
   solid::SolverTraits traits() const override {
     using enum solid::ElementType;
     using enum solid::Inertia;
-    return {.deck_extension = ".fem",
-            .result_extension = ".pch",
-            .rounding = 5e-7,
-            .difference_step = 3e-3,
-            .possible_elements = {{kHex8, {kHex8Taylor, kHex8Wilson, kHex8}},
-                                  {kHex20, {kHex20, kHex20Reduced}},
-                                  {kWedge6, {kWedge6Full, kWedge6}}},
-            .possible_inertias = {kScaledDiagonal, kConsistent, kRowSums, kEqualShares},
-            .imbalance_advice =
-                "Look for a load, element or connection at that grid which docs/optistruct.md does "
-                "not list. OptiStruct's CHEXA or CPENTA may also be none that zetaopt knows: mesh "
-                "with CTETRA"};
+    return {
+        .deck_extension = ".fem",
+        .result_extension = ".pch",
+        .rounding = 5e-7,
+        .difference_step = 3e-3,
+        .possible_elements = {{kHex8, {kHex8Taylor, kHex8Wilson, kHex8}},
+                              {kHex20, {kHex20, kHex20Reduced}},
+                              {kWedge6, {kWedge6Full, kWedge6}},
+                              {kWedge15, {kWedge15Full, kWedge15}}},
+        .possible_inertias = {kScaledDiagonal, kConsistent, kRowSums, kEqualShares, kEqualCorners},
+        .imbalance_advice =
+            "Look for a load, element or connection at that grid which docs/optistruct.md does "
+            "not list. OptiStruct's CHEXA or CPENTA may also be none that zetaopt knows: mesh "
+            "with CTETRA"};
   }
   const solid::Model& model() const override { return model_; }
   const solid::DeckText& text() const override { return deck_.text; }

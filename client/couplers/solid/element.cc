@@ -6,9 +6,9 @@ namespace zetaopt::solid {
 
 const ReferenceElement& Reference(ElementType type) {
   // In the order of ElementType.
-  static const std::array kByType = {Tet4(),       Tet10(),      Hex8(),   Hex8Reduced(),
-                                     Hex8Wilson(), Hex8Taylor(), Hex20(),  Hex20Reduced(),
-                                     Wedge6(),     Wedge6Full(), Wedge15()};
+  static const std::array kByType = {Tet4(),       Tet10(),      Hex8(),    Hex8Reduced(),
+                                     Hex8Wilson(), Hex8Taylor(), Hex20(),   Hex20Reduced(),
+                                     Wedge6(),     Wedge6Full(), Wedge15(), Wedge15Full()};
   return kByType[static_cast<int>(type)];
 }
 

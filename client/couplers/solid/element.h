@@ -54,6 +54,7 @@ struct MappedElement {
 
 struct ReferenceElement {
   int node_count = 0;
+  int corner_count = 0;
   // Displacement fields that belong to no node. The solver does not report their amplitudes.
   int mode_count = 0;
   uint8_t vtk_type = 0;

@@ -107,10 +107,12 @@ NodalVectors ElementMechanics::SharedOut(size_t point, const NodalVectors& field
     return there.lazyProduct(values.transpose());
   }
   NodalVectors shared = Zero();
-  for (int a = 0; a < reference_.node_count; ++a) {
+  const int count =
+      inertia_ == Inertia::kEqualCorners ? reference_.corner_count : reference_.node_count;
+  for (int a = 0; a < count; ++a) {
     const double share = inertia_ == Inertia::kRowSums          ? values[a]
                          : inertia_ == Inertia::kScaledDiagonal ? reference_.diagonal_shares[a]
-                                                                : 1.0 / reference_.node_count;
+                                                                : 1.0 / count;
     shared.col(a) = share * field.col(a);
   }
   return shared;

@@ -181,6 +181,12 @@ Goals ReadGoals(const StudyTable& study, const Model& model,
   return goals;
 }
 
+bool HasStress(const Goals& goals) {
+  return goals.objective.label == "stress" ||
+         std::any_of(goals.limits.begin(), goals.limits.end(),
+                     [](const Limit& limit) { return limit.goal.label == "stress"; });
+}
+
 absl::Status ResolveFactor(const SolvedPart& start, Limit& limit) {
   // Rounding must not put the deck itself beyond a factor of 1.
   constexpr double kRoom = 1e-7;

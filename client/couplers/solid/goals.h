@@ -44,6 +44,9 @@ struct Goals {
 Goals ReadGoals(const couplers::StudyTable& study, const Model& model,
                 const std::vector<int32_t>& surface_nodes);
 
+// As the objective or under a limit.
+bool HasStress(const Goals& goals);
+
 // Turns a limit's factor into its bounds. InvalidArgument if that gives no limit.
 absl::Status ResolveFactor(const SolvedPart& start, Limit& limit);
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/couplers/common/status.h"
 #include "client/couplers/solid/element.h"
 
 namespace zetaopt::solid {
@@ -34,42 +35,57 @@ ElementMatrix ElementLaplacian(const Element& element, const Field& positions) {
 }  // namespace
 
 MeshMotion::MeshMotion(const Mesh& mesh, std::vector<int32_t> surface_nodes,
-                       const std::vector<bool>& stays)
+                       const std::vector<uint8_t>& follows)
     : original_(mesh.positions), surface_(std::move(surface_nodes)) {
-  std::vector<int32_t> surface_place(mesh.node_ids.size(), kNowhere);
-  for (int32_t s = 0; s < std::ssize(surface_); ++s) surface_place[surface_[s]] = s;
-  std::vector<int32_t> interior_place(mesh.node_ids.size(), kNowhere);
-  for (const Element& element : mesh.elements) {
-    for (const int32_t node : NodesOf(element)) {
-      if (surface_place[node] == kNowhere && interior_place[node] == kNowhere && !stays[node]) {
-        interior_place[node] = static_cast<int32_t>(interior_.size());
-        interior_.push_back(node);
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<int32_t> followers;
+    std::vector<bool> is_listed(follows.size());
+    for (const Element& element : mesh.elements) {
+      for (const int32_t node : NodesOf(element)) {
+        if (!is_listed[node] && (follows[node] >> axis & 1) != 0) followers.push_back(node);
+        is_listed[node] = true;
       }
     }
+    systems_[axis] = axis > 0 && systems_[axis - 1]->followers == followers
+                         ? systems_[axis - 1]
+                         : std::make_shared<const System>(Assemble(mesh, std::move(followers)));
   }
+}
 
-  std::vector<Eigen::Triplet<double>> interior_entries;
+MeshMotion::System MeshMotion::Assemble(const Mesh& mesh, std::vector<int32_t> followers) const {
+  const auto places_in = [&](const std::vector<int32_t>& nodes) {
+    std::vector<int32_t> places(mesh.node_ids.size(), kNowhere);
+    for (int32_t i = 0; i < std::ssize(nodes); ++i) places[nodes[i]] = i;
+    return places;
+  };
+  const std::vector<int32_t> surface_place = places_in(surface_);
+  const std::vector<int32_t> follower_place = places_in(followers);
+
+  std::vector<Eigen::Triplet<double>> own_entries;
   std::vector<Eigen::Triplet<double>> coupling_entries;
   for (const Element& element : mesh.elements) {
     const std::span<const int32_t> nodes = NodesOf(element);
     const ElementMatrix laplacian = ElementLaplacian(element, mesh.positions);
     for (int a = 0; a < std::ssize(nodes); ++a) {
-      const int32_t row = interior_place[nodes[a]];
+      const int32_t row = follower_place[nodes[a]];
       if (row == kNowhere) continue;
       for (int b = 0; b < std::ssize(nodes); ++b) {
-        const int32_t column = interior_place[nodes[b]];
+        const int32_t column = follower_place[nodes[b]];
         if (column != kNowhere && column <= row) {
-          interior_entries.emplace_back(row, column, laplacian(a, b));
-        } else if (surface_place[nodes[b]] != kNowhere) {
+          own_entries.emplace_back(row, column, laplacian(a, b));
+        } else if (column == kNowhere && surface_place[nodes[b]] != kNowhere) {
           coupling_entries.emplace_back(row, surface_place[nodes[b]], laplacian(a, b));
         }
       }
     }
   }
-  interior_laplacian_.resize(std::ssize(interior_), std::ssize(interior_));
-  interior_laplacian_.setFromTriplets(interior_entries.begin(), interior_entries.end());
-  coupling_.resize(std::ssize(interior_), std::ssize(surface_));
-  coupling_.setFromTriplets(coupling_entries.begin(), coupling_entries.end());
+  const Eigen::Index count = std::ssize(followers);
+  System system{.followers = std::move(followers)};
+  system.laplacian.resize(count, count);
+  system.laplacian.setFromTriplets(own_entries.begin(), own_entries.end());
+  system.coupling.resize(count, std::ssize(surface_));
+  system.coupling.setFromTriplets(coupling_entries.begin(), coupling_entries.end());
+  return system;
 }
 
 absl::StatusOr<Field> MeshMotion::Positions(std::span<const double> design) const {
@@ -78,37 +94,41 @@ absl::StatusOr<Field> MeshMotion::Positions(std::span<const double> design) cons
                                                    " variables, but the deck's surface has ",
                                                    3 * surface_.size()));
   }
-  const Field surface = Eigen::Map<const Field>(design.data(), 3, std::ssize(surface_));
-  const Field surface_motion = surface - original_(Eigen::all, surface_);
-  const absl::StatusOr<Field> motion = Solve(surface_motion * coupling_.transpose());
-  if (!motion.ok()) return motion.status();
   Field positions = original_;
-  positions(Eigen::all, surface_) = surface;
-  positions(Eigen::all, interior_) -= *motion;
+  positions(Eigen::all, surface_) = Eigen::Map<const Field>(design.data(), 3, std::ssize(surface_));
+  for (int axis = 0; axis < 3; ++axis) {
+    const System& system = *systems_[axis];
+    const Eigen::VectorXd given = positions(axis, surface_) - original_(axis, surface_);
+    ASSIGN_OR_RETURN(const Eigen::VectorXd motion, system.Solve(system.coupling * given));
+    positions(axis, system.followers) = original_(axis, system.followers) - motion.transpose();
+  }
   return positions;
 }
 
 absl::StatusOr<std::vector<double>> MeshMotion::PullBack(const Field& gradient) const {
-  const absl::StatusOr<Field> interior = Solve(gradient(Eigen::all, interior_));
-  if (!interior.ok()) return interior.status();
-  const Field surface = gradient(Eigen::all, surface_) - *interior * coupling_;
+  Field surface(3, surface_.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    const System& system = *systems_[axis];
+    Eigen::VectorXd own = gradient.row(axis);
+    ASSIGN_OR_RETURN(const Eigen::VectorXd solved, system.Solve(own(system.followers)));
+    own(system.followers).setZero();
+    const Eigen::VectorXd passed_on = system.coupling.transpose() * solved;
+    surface.row(axis) = own(surface_) - passed_on;
+  }
   return std::vector<double>(surface.data(), surface.data() + surface.size());
 }
 
-// Conjugate gradients need no memory for fill-in, and with the surface prescribed all round, their
-// iterations grow only with the number of elements through a member's thickness.
-absl::StatusOr<Field> MeshMotion::Solve(const Field& right) const {
-  Field solution(3, right.cols());
-  if (interior_.empty()) return solution;
-  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(interior_laplacian_);
+// Conjugate gradients need no memory for fill-in. The incomplete factors are for followers on the
+// surface of a thin plate, which are coupled far more strongly across it than along it.
+absl::StatusOr<Eigen::VectorXd> MeshMotion::System::Solve(const Eigen::VectorXd& right) const {
+  if (right.isZero(0)) return right;
+  using Factors = Eigen::IncompleteCholesky<double, Eigen::Lower, Eigen::NaturalOrdering<int>>;
+  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower, Factors> solver(laplacian);
   solver.setTolerance(kMotionTolerance);
-  solver.setMaxIterations(10 * right.cols());  // Rounding can take it past the textbook's n.
-  for (int axis = 0; axis < 3; ++axis) {
-    const Eigen::VectorXd component = solver.solve(Eigen::VectorXd(right.row(axis)));
-    if (solver.info() != Eigen::Success) {
-      return absl::InternalError("the motion of the interior nodes did not converge");
-    }
-    solution.row(axis) = component;
+  solver.setMaxIterations(10 * right.size());  // Rounding can take it past the textbook's n.
+  Eigen::VectorXd solution = solver.solve(right);
+  if (solver.info() != Eigen::Success) {
+    return absl::InternalError("the motion of the interior nodes did not converge");
   }
   return solution;
 }

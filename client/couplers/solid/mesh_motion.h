@@ -1,13 +1,15 @@
 // Moves a mesh's interior with its surface.
 //
-// Each component of the interior motion d_i solves Laplace's equation on the original mesh, with
-// the surface motion d_s as its boundary values: L_ii d_i = -L_is d_s. The map is linear, the same
+// Each component of the followers' motion d_f solves Laplace's equation on the original mesh, with
+// the surface motion d_s as its boundary values: L_ff d_f = -L_fs d_s. The map is linear, the same
 // for the whole run, and exact for any affine motion, such as the even thinning of a member.
 
 #ifndef ZETAOPT_CLIENT_COUPLERS_SOLID_MESH_MOTION_H_
 #define ZETAOPT_CLIENT_COUPLERS_SOLID_MESH_MOTION_H_
 
 #include <Eigen/SparseCore>
+#include <array>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -18,8 +20,10 @@ namespace zetaopt::solid {
 
 class MeshMotion {
  public:
-  // Interior nodes marked in `stays`, and nodes of no element, do not move.
-  MeshMotion(const Mesh& mesh, std::vector<int32_t> surface_nodes, const std::vector<bool>& stays);
+  // `follows` has the axes along which each node follows, as bits. Along the others, a node of the
+  // surface is where the design has it, and any other stays.
+  MeshMotion(const Mesh& mesh, std::vector<int32_t> surface_nodes,
+             const std::vector<uint8_t>& follows);
 
   // The position of every node, from x, y and z of each surface node.
   absl::StatusOr<Field> Positions(std::span<const double> design) const;
@@ -28,14 +32,21 @@ class MeshMotion {
   absl::StatusOr<std::vector<double>> PullBack(const Field& gradient) const;
 
  private:
-  // Solves L_ii y = b for each row b of `right`.
-  absl::StatusOr<Field> Solve(const Field& right) const;
+  struct System {
+    std::vector<int32_t> followers;
+    Eigen::SparseMatrix<double> laplacian;  // The lower half of L_ff.
+    Eigen::SparseMatrix<double> coupling;   // L_fs
+
+    // L_ff^-1 right
+    absl::StatusOr<Eigen::VectorXd> Solve(const Eigen::VectorXd& right) const;
+  };
+
+  System Assemble(const Mesh& mesh, std::vector<int32_t> followers) const;
 
   Field original_;
   std::vector<int32_t> surface_;
-  std::vector<int32_t> interior_;
-  Eigen::SparseMatrix<double> interior_laplacian_;  // The lower half of L_ii.
-  Eigen::SparseMatrix<double> coupling_;            // L_is
+  // For each axis. Those with the same followers share one.
+  std::array<std::shared_ptr<const System>, 3> systems_;
 };
 
 }  // namespace zetaopt::solid

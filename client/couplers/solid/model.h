@@ -34,6 +34,7 @@ enum class ElementType : uint8_t {
   kWedge6,
   kWedge6Full,
   kWedge15,
+  kWedge15Full,
 };
 
 inline constexpr int kMaxElementNodes = 20;
@@ -123,10 +124,12 @@ struct Analysis {
 // How an element's mass is shared among its nodes.
 enum class Inertia {
   kConsistent,
-  // Lumped: by the integrals of the shape functions, of their squares, or alike for all nodes.
+  // Lumped: by the integrals of the shape functions, of their squares, or alike for all nodes or
+  // for all corners.
   kRowSums,
   kScaledDiagonal,
   kEqualShares,
+  kEqualCorners,
 };
 
 // What a solver does that its decks do not say.

@@ -49,6 +49,10 @@ std::vector<std::string> DescribeModel(const Model& model, const Plan& plan) {
       lines.push_back(model.analyses[a].name + " is passed over, since the study does not use it");
     }
   }
+  if (model.other_stiffness) {
+    lines.push_back("the " + MassName(model.mesh) +
+                    " and the stresses are of the solid elements alone");
+  }
   const std::vector<int32_t> solid_nodes = SolidNodes(model.mesh);
   for (const auto& [cause, nodes] : model.pins) {
     std::vector<int64_t> ids;

@@ -75,7 +75,7 @@ class ShapeCoupler final : public couplers::Coupler {
       : solver_(std::move(solver)),
         model_(solver_->model()),
         surface_(std::move(surface_nodes)),
-        motion_(model_.mesh, surface_, study.stays),
+        motion_(model_.mesh, surface_, study.follows),
         is_confined_(study.is_confined),
         warnings_(std::move(study.warnings)),
         goals_(std::move(goals)),
@@ -231,6 +231,7 @@ absl::StatusOr<std::unique_ptr<couplers::Coupler>> MakeShapeCoupler(
   Goals goals = ReadGoals(study, model, surface.nodes);
   RETURN_IF_ERROR(CheckObstacles(*solver, PlanFor(goals, model)));
   RETURN_IF_ERROR(study.Check());
+  if (HasStress(goals)) LetSlidingNodesFollow(model.mesh, surface, shape_study);
   return std::make_unique<ShapeCoupler>(std::move(solver), command, std::move(surface.nodes),
                                         std::move(shape_study), std::move(goals));
 }

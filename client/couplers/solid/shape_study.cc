@@ -1,5 +1,6 @@
 #include "client/couplers/solid/shape_study.h"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -182,10 +183,34 @@ ShapeStudy ReadShapeStudy(const StudyTable& table, const Model& model, const Sur
 
   const std::vector<uint8_t> axes = ReadFixedAxes(table, model, surface);
   for (const int32_t node : surface.nodes) shape.fixed_axes.push_back(axes[node]);
-  for (const uint8_t held : axes) study.stays.push_back(held == kAllAxes);
+  for (const uint8_t held : axes) study.follows.push_back(held == kAllAxes ? 0 : kAllAxes);
+  for (const int32_t node : surface.nodes) study.follows[node] = 0;
   RequireAFreeNode(table, model, surface, shape);
   study.is_confined = table.Has("moving") || !shape.max_travel.empty();
   return study;
+}
+
+void LetSlidingNodesFollow(const Mesh& mesh, const Surface& surface, ShapeStudy& study) {
+  // The tilt that coordinates of six digits can give a small face.
+  constexpr double kFlat = 1e-3;
+  const std::vector<uint8_t>& fixed = study.shape.fixed_axes;
+  std::vector<bool> shapes_the_part(fixed.size());
+  for (size_t t = 0; t < surface.triangles.size(); t += 3) {
+    const auto corner = [&](int c) {
+      return mesh.positions.col(surface.nodes[surface.triangles[t + c]]);
+    };
+    const Eigen::Vector3d normal =
+        (corner(1) - corner(0)).cross(corner(2) - corner(0)).normalized();
+    for (const int32_t s : std::span(surface.triangles).subspan(t, 3)) {
+      for (int axis = 0; axis < 3; ++axis) {
+        if ((fixed[s] >> axis & 1) == 0 && std::abs(normal[axis]) > kFlat)
+          shapes_the_part[s] = true;
+      }
+    }
+  }
+  for (size_t s = 0; s < fixed.size(); ++s) {
+    if (!shapes_the_part[s]) study.follows[surface.nodes[s]] = kAllAxes & ~fixed[s];
+  }
 }
 
 }  // namespace zetaopt::solid

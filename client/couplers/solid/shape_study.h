@@ -16,8 +16,8 @@ namespace zetaopt::solid {
 struct ShapeStudy {
   // Over the surface's nodes.
   Shape shape;
-  // For each node of the mesh: inside the part, it does not follow the surface.
-  std::vector<bool> stays;
+  // For each node of the mesh, as MeshMotion takes it.
+  std::vector<uint8_t> follows;
   // Only chosen nodes move, or only so far.
   bool is_confined = false;
   std::vector<std::string> warnings;
@@ -26,6 +26,12 @@ struct ShapeStudy {
 // Mistakes are noted in the table.
 ShapeStudy ReadShapeStudy(const couplers::StudyTable& table, const Model& model,
                           const Surface& surface);
+
+// Some surface nodes can only slide within flat faces, such as those on the sides of a plate that
+// keeps its thickness. Their motion changes the mesh and not the part, and an optimizer would use
+// it to make the mesh too coarse to show a peak of stress. This makes them follow, as the interior
+// does.
+void LetSlidingNodesFollow(const Mesh& mesh, const Surface& surface, ShapeStudy& study);
 
 }  // namespace zetaopt::solid
 

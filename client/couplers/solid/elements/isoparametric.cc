@@ -137,11 +137,24 @@ Rule SquareRule(int order) { return Along(1, Along(0, {{{0, 0, 0}}, {1}}, order)
 Rule CubeRule(int order) { return Extruded(SquareRule(order), order); }
 Rule Extruded(const Rule& rule, int order) { return Along(2, rule, order); }
 
+// That of 7 points is Radon's, of degree 5.
 Rule TriangleRule(int count) {
-  if (count == 1) return {{{1.0 / 3, 1.0 / 3, 0}}, {1.0 / 2}};
-  const double far = 1.0 / 6;
-  const double near = 2.0 / 3;
-  return {{{far, far, 0}, {near, far, 0}, {far, near, 0}}, std::vector(3, 1.0 / 6)};
+  Rule rule;
+  const auto add_three = [&](double far, double weight) {
+    const double near = 1 - 2 * far;
+    rule.places.insert(rule.places.end(), {{far, far, 0}, {near, far, 0}, {far, near, 0}});
+    rule.weights.insert(rule.weights.end(), 3, weight);
+  };
+  if (count == 3) {
+    add_three(1.0 / 6, 1.0 / 6);
+    return rule;
+  }
+  rule = {{{1.0 / 3, 1.0 / 3, 0}}, {count == 1 ? 1.0 / 2 : 9.0 / 80}};
+  if (count == 1) return rule;
+  for (const double root : {-std::sqrt(15.0), std::sqrt(15.0)}) {
+    add_three((6 + root) / 21, (155 + root) / 2400);
+  }
+  return rule;
 }
 
 Rule TetrahedronRule(int count) {
@@ -188,6 +201,7 @@ ReferenceElement Build(const Isoparametric& definition) {
   }
   ReferenceElement element{
       .node_count = static_cast<int>(nodes.size()),
+      .corner_count = static_cast<int>(corners.size()),
       .vtk_type = definition.vtk_type,
       .gauss_points = ShapeFunctions(definition.terms, nodes, definition.rule),
       .full_points = ShapeFunctions(definition.terms, nodes, definition.full_rule),
@@ -199,7 +213,7 @@ ReferenceElement Build(const Isoparametric& definition) {
       .pull_back = PullBackIsoparametric};
 
   element.check_points = element.gauss_points;
-  element.check_corner_count = static_cast<int>(corners.size());
+  element.check_corner_count = element.corner_count;
   for (const ReferencePoint& corner :
        ShapeFunctions(definition.terms, nodes, {corners, std::vector(corners.size(), 0.0)})) {
     element.check_points.push_back(corner);

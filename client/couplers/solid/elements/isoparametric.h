@@ -21,7 +21,7 @@ struct Rule {
 // `order` Gauss points, from 1 to 3, along each axis of [-1, 1]^2 or [-1, 1]^3.
 Rule SquareRule(int order);
 Rule CubeRule(int order);
-// 1 or 3 points, and 1 or 4, in the unit simplex.
+// 1, 3 or 7 points, and 1 or 4, in the unit simplex.
 Rule TriangleRule(int count);
 Rule TetrahedronRule(int count);
 // `rule` at each of `order` Gauss points along z.

@@ -18,6 +18,7 @@ ReferenceElement Hex20Reduced();
 ReferenceElement Wedge6();
 ReferenceElement Wedge6Full();
 ReferenceElement Wedge15();
+ReferenceElement Wedge15Full();
 
 }  // namespace zetaopt::solid
 
