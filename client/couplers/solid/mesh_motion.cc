@@ -2,6 +2,7 @@
 
 #include <Eigen/IterativeLinearSolvers>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -30,6 +31,26 @@ ElementMatrix ElementLaplacian(const Element& element, const Field& positions) {
         std::abs(mapped.volume) * mapped.gradients.transpose().lazyProduct(mapped.gradients);
   }
   return laplacian;
+}
+
+std::optional<Eigen::VectorXd> Iterate(const Eigen::SparseMatrix<double>& lower_half,
+                                       const Eigen::VectorXd& right, Eigen::Index most_steps) {
+  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(lower_half);
+  solver.setTolerance(kMotionTolerance);
+  solver.setMaxIterations(most_steps);
+  Eigen::VectorXd solution = solver.solve(right);
+  if (solver.info() != Eigen::Success) return std::nullopt;
+  return solution;
+}
+
+// Conjugate gradients need no memory for fill-in, and where the surface is prescribed all round,
+// their steps grow only with the number of elements through a member: some hundreds in a bulky
+// part. On a thin plate whose sides follow they take many thousands, and there the factors are
+// small.
+bool IsBetterFactorized(const Eigen::SparseMatrix<double>& lower_half) {
+  constexpr Eigen::Index kMostUsualSteps = 800;
+  return lower_half.rows() > 0 &&
+         !Iterate(lower_half, Eigen::VectorXd::Ones(lower_half.rows()), kMostUsualSteps);
 }
 
 }  // namespace
@@ -85,6 +106,10 @@ MeshMotion::System MeshMotion::Assemble(const Mesh& mesh, std::vector<int32_t> f
   system.laplacian.setFromTriplets(own_entries.begin(), own_entries.end());
   system.coupling.resize(count, std::ssize(surface_));
   system.coupling.setFromTriplets(coupling_entries.begin(), coupling_entries.end());
+  if (IsBetterFactorized(system.laplacian)) {
+    system.factors = std::make_unique<const Factors>(system.laplacian);
+    if (system.factors->info() != Eigen::Success) system.factors = nullptr;
+  }
   return system;
 }
 
@@ -118,19 +143,13 @@ absl::StatusOr<std::vector<double>> MeshMotion::PullBack(const Field& gradient) 
   return std::vector<double>(surface.data(), surface.data() + surface.size());
 }
 
-// Conjugate gradients need no memory for fill-in. The incomplete factors are for followers on the
-// surface of a thin plate, which are coupled far more strongly across it than along it.
 absl::StatusOr<Eigen::VectorXd> MeshMotion::System::Solve(const Eigen::VectorXd& right) const {
   if (right.isZero(0)) return right;
-  using Factors = Eigen::IncompleteCholesky<double, Eigen::Lower, Eigen::NaturalOrdering<int>>;
-  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower, Factors> solver(laplacian);
-  solver.setTolerance(kMotionTolerance);
-  solver.setMaxIterations(10 * right.size());  // Rounding can take it past the textbook's n.
-  Eigen::VectorXd solution = solver.solve(right);
-  if (solver.info() != Eigen::Success) {
-    return absl::InternalError("the motion of the interior nodes did not converge");
-  }
-  return solution;
+  if (factors != nullptr) return Eigen::VectorXd(factors->solve(right));
+  // Rounding can take it past the textbook's n steps.
+  std::optional<Eigen::VectorXd> solution = Iterate(laplacian, right, 10 * right.size());
+  if (!solution) return absl::InternalError("the motion of the interior nodes did not converge");
+  return *std::move(solution);
 }
 
 }  // namespace zetaopt::solid

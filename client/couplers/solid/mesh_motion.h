@@ -7,7 +7,7 @@
 #ifndef ZETAOPT_CLIENT_COUPLERS_SOLID_MESH_MOTION_H_
 #define ZETAOPT_CLIENT_COUPLERS_SOLID_MESH_MOTION_H_
 
-#include <Eigen/SparseCore>
+#include <Eigen/SparseCholesky>
 #include <array>
 #include <memory>
 #include <span>
@@ -32,10 +32,13 @@ class MeshMotion {
   absl::StatusOr<std::vector<double>> PullBack(const Field& gradient) const;
 
  private:
+  using Factors = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>;
+
   struct System {
     std::vector<int32_t> followers;
-    Eigen::SparseMatrix<double> laplacian;  // The lower half of L_ff.
-    Eigen::SparseMatrix<double> coupling;   // L_fs
+    Eigen::SparseMatrix<double> laplacian;   // The lower half of L_ff.
+    Eigen::SparseMatrix<double> coupling;    // L_fs
+    std::unique_ptr<const Factors> factors;  // Of L_ff, if that pays.
 
     // L_ff^-1 right
     absl::StatusOr<Eigen::VectorXd> Solve(const Eigen::VectorXd& right) const;
