@@ -19,9 +19,10 @@ function limited(name, limit) {
 
 FNR == 1 && FILENAME ~ /dat$/ { design++ }
 
-# A row of the .frd file has its node in 13 columns, and then 12 for each component.
+# A row of the .frd file has its node in 13 columns, and then 12 for each component. Its first
+# stresses are the static step's; the modes have some too.
 FILENAME ~ /frd$/ {
-  if (/^ -4/) in_stresses = /STRESS/
+  if (/^ -4/) in_stresses = /STRESS/ && ++stress_blocks[design] == 1
   if (in_stresses && /^ -1/) {
     for (k = 0; k < 6; k++) s[k] = substr($0, 14 + 12 * k, 12)
     normal = (s[0] - s[1]) ^ 2 + (s[1] - s[2]) ^ 2 + (s[2] - s[0]) ^ 2
