@@ -18,7 +18,9 @@ def check(program: Path, deck: Path, diagonal: float) -> subprocess.CompletedPro
             f"[solver]\ncoupler = 'calculix'\ndeck = '{deck.resolve()}'\n"
             f"[shape]\nradius = {RADIUS_SHARE * diagonal}\ndisplacement_factor = 1.02\n"
         )
-        return subprocess.run([program, "check", study], capture_output=True, text=True, check=False)
+        return subprocess.run(
+            [program, "check", study], capture_output=True, text=True, check=False
+        )
 
 
 def main() -> None:
@@ -26,7 +28,9 @@ def main() -> None:
     parser.add_argument("program", type=Path, help="zetaopt")
     parser.add_argument("samples", type=Path, help="the folder of DECKS.tsv")
     options = parser.parse_args()
-    listing = csv.DictReader((options.samples / "DECKS.tsv").read_text().splitlines(), delimiter="\t")
+    listing = csv.DictReader(
+        (options.samples / "DECKS.tsv").read_text().splitlines(), delimiter="\t"
+    )
     rows = [row for row in listing if row["kind"] == "solid-static"]
     with ThreadPoolExecutor(2) as pool:
         runs = [

@@ -132,7 +132,9 @@ def at_paper_size(programs: Path, folder: Path) -> None:
 
 def with_stress(programs: Path, folder: Path) -> None:
     folder /= "stress"
-    print_usage(run_study(programs, folder, FINE_MESH, STRESS_LIMITS, max_evaluations=STRESS_BUDGET))
+    print_usage(
+        run_study(programs, folder, FINE_MESH, STRESS_LIMITS, max_evaluations=STRESS_BUDGET)
+    )
 
 
 def print_usage(run: Run) -> None:

@@ -223,6 +223,14 @@ TEST_F(CalculixGradient, AnElementThatASetListsTwiceGetsAPressureTwiceButItsWeig
                           Step("*DLOAD\nLID, P2, 3\nLID, GRAV, 1e8, 0, 1, 0\n"));
 }
 
+TEST_F(CalculixGradient, BucklingIgnoresAmplitudesAndARigidShiftIsOnlyReported) {
+  ExpectRightGradient(
+      CalculixModel(MakeBar(ElementType::kHex8)) + "*AMPLITUDE, NAME=A\n0, 0, 1, 3\n" + clamp_ +
+          "*STEP\n*BUCKLE\n1\n*DLOAD, AMPLITUDE=A\nEALL, GRAV, 1e9, -1, 0, 0\n*END STEP\n" +
+          Step("*DLOAD, OP=NEW\n*BOUNDARY\nROOT, 1, 1, 0.5\n"),
+      Limit("buckling", "lower = 1"));
+}
+
 TEST_F(CalculixGradient, CollapsedBricks) {
   ExpectRightGradient(ElementType::kHex8,
                       "*NODE\n1, 45, 0, 2\n2, 45, 6, 2\n*ELEMENT, TYPE=C3D8, ELSET=OUTER\n"

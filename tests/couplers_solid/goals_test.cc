@@ -51,6 +51,54 @@ TEST_F(StudyGoals, StressLeavesOutLoadsAndSupportsUnlessAsked) {
   EXPECT_EQ(constraints().count, 2 * 42);
 }
 
+TEST_F(StudyGoals, OnlyTheLoadsAndSupportsOfItsOwnCaseLeaveANodeOut) {
+  ASSERT_EQ(
+      OpenGoals("[[constraints]]\nresponse = 'stress'\nupper = 1",
+                "*BOUNDARY\nROOT, 1, 3\n*STEP\n*STATIC\n*CLOAD\n1801, 3, -9\n1205, 1, 0\n"
+                "*END STEP\n*STEP\n*STATIC\n*BOUNDARY\n1401, 2\n*CLOAD\n1801, 3, 0\n1805, 3, 9\n"
+                "*END STEP\n*STEP\n*DYNAMIC\n1, 1\n*CLOAD\n1245, 3, 1\n*END STEP\n"),
+      "");
+  EXPECT_EQ(constraints().count, (42 - 9 - 1) + (42 - 9 - 2));
+  for (const char* place : {"1801 case 1", "1805 case 2", "1401 case 2"}) {
+    EXPECT_THAT(constraints().names, Not(Contains(std::string("stress node ") + place)));
+  }
+}
+
+TEST_F(StudyGoals, ANodeWithoutAResultCannotBeLimited) {
+  EXPECT_THAT(
+      OpenGoals("[[constraints]]\nresponse = 'displacement'\nupper = 1\nwhere = 'ALL'",
+                "*NODE, NSET=ALL\n1, 50, 6, 5\n*RIGID BODY, NSET=TIP, REF NODE=1\n" + two_cases_),
+      HasSubstr("has node 1, which is in no solid element"));
+}
+
+TEST_F(StudyGoals, ALowestFrequencyInTheDeckLeavesOutRigidMotionsOnly) {
+  const auto lowest = [&](const std::string& supports, const std::string& range) {
+    EXPECT_EQ(OpenGoals("[[constraints]]\nresponse = 'frequency'\nlower = 1",
+                        supports + "*STEP\n*FREQUENCY\n" + range + "\n*END STEP\n"),
+              "");
+    return StartValues("frequency ").at("mode 1");
+  };
+  const std::string clamp = "*BOUNDARY\nROOT, 1, 3\n";
+  const double clamped = lowest(clamp, "4");
+  EXPECT_NEAR(lowest(clamp, "4, " + std::to_string(1.5 * clamped)) / clamped, 1, 1e-6);
+  EXPECT_GT(lowest("", "9, 1."), 2 * clamped);
+}
+
+TEST_F(StudyGoals, ALoadCaseAfterABucklingStepInheritsItsFullLoads) {
+  const std::string limits = "[[constraints]]\nresponse = 'displacement'\nupper = 1\n";
+  const std::string steps =
+      "*BOUNDARY\nROOT, 1, 3\n*STEP\n*BUCKLE\n1\n*CLOAD\nTIP, 1, -1e6\n*END STEP\n"
+      "*STEP\n*STATIC\n*CLOAD\nTIP, 3, 100\n*END STEP\n";
+  ASSERT_EQ(OpenGoals(limits, steps), "");
+  const double alone = StartValues("displacement ").at("node 1801");
+  ASSERT_EQ(OpenGoals(limits + "[[constraints]]\nresponse = 'buckling'\nlower = 1", steps), "");
+  EXPECT_NEAR(StartValues("displacement ").at("node 1801") / alone, 1, 1e-10);
+  EXPECT_LT(StartValues("buckling ").at("mode 1"), 0.1);
+  EXPECT_THAT(OpenGoals("[[constraints]]\nresponse = 'buckling'\nlower = 1",
+                        "*BOUNDARY\n1401, 2, 2, 0.1\n" + steps),
+              HasSubstr("after an enforced displacement"));
+}
+
 TEST_F(StudyGoals, APlaneOfSymmetryIsNoSupport) {
   ASSERT_EQ(OpenGoals("[[constraints]]\nresponse = 'stress'\nupper = 1",
                       "*BOUNDARY\nROOT, 1\n1001, 2, 3\n1041, 3\n"
@@ -128,6 +176,8 @@ TEST_F(StudyGoals, StudiesWithoutAnOptimumAreKnown) {
   EXPECT_THAT(reason("max_displacement = 1", enforced), HasSubstr("no force acts"));
   EXPECT_THAT(reason(mass, two_cases_), HasSubstr("nothing opposes thinning"));
   EXPECT_THAT(reason(stiffest, two_cases_), HasSubstr("nothing opposes growth"));
+  EXPECT_THAT(reason("[objective]\nresponse = 'compliance'\n" + mass, enforced),
+              HasSubstr("the softest part"));
   EXPECT_EQ(reason(stiffest + mass, two_cases_), "");
   EXPECT_EQ(reason("max_displacement = 1", two_cases_), "");
 }

@@ -74,16 +74,16 @@ class CcxSolver final : public solid::Solver {
                                                  const solid::Plan& plan) const override {
     return ReadJob<solid::Solutions>(
         workspace, couplers::kSolverJob, [&](Blocks& blocks) -> absl::StatusOr<solid::Solutions> {
-          NumberBucklingBlocks(blocks);
+          NumberBucklingBlocks(plan, blocks);
           solid::Solutions solutions;
-          for (size_t s = 0; s < read_.steps.size(); ++s) {
-            const std::optional<int> analysis = read_.steps[s].analysis;
-            if (!analysis || !plan.contains(*analysis)) continue;
-            ASSIGN_OR_RETURN(solutions[*analysis],
-                             SolutionOf(blocks, s + 1, model().analyses[*analysis].kind));
-            solid::Solution& solution = solutions[*analysis];
-            solution.displacements /= read_.steps[s].load_scale;
-            for (solid::Mode& mode : solution.modes) mode.value *= read_.steps[s].load_scale;
+          for (const auto& entry : plan) {
+            const solid::Analysis::Kind kind = model().analyses[entry.first].kind;
+            solid::Solution& solution = solutions[entry.first];
+            ASSIGN_OR_RETURN(solution,
+                             SolutionOf(blocks, StepNumber(read_, plan, entry.first), kind));
+            if (kind != solid::Analysis::Kind::kBuckling) continue;
+            solution.displacements /= kBucklingLoadScale;
+            for (solid::Mode& mode : solution.modes) mode.value *= kBucklingLoadScale;
           }
           return solutions;
         });
@@ -109,17 +109,14 @@ class CcxSolver final : public solid::Solver {
   }
 
  private:
-  void NumberBucklingBlocks(Blocks& blocks) const {
-    int64_t step = 0;
+  void NumberBucklingBlocks(const solid::Plan& plan, Blocks& blocks) const {
+    const std::vector<int> analyses = model().AnalysesOf(solid::Analysis::Kind::kBuckling);
+    size_t begun = 0;
     for (FrdBlock& block : blocks) {
       if (!block.is_buckling) continue;
-      if (block.value == 0 && !block.has_temperatures) {
-        do {
-          ++step;
-        } while (step <= std::ssize(read_.steps) &&
-                 deck_.cards[read_.steps[step - 1].procedure].keyword != "*BUCKLE");
-      }
-      block.step = step;
+      if (block.value == 0 && !block.has_temperatures) ++begun;
+      const bool is_known = begun > 0 && begun <= analyses.size();
+      block.step = is_known ? StepNumber(read_, plan, analyses[begun - 1]) : 0;
     }
   }
 

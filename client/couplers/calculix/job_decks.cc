@@ -49,35 +49,48 @@ std::string ProcedureLine(const Card& procedure) {
   return line + "\n";
 }
 
-// *FREQUENCY keeps its lowest frequency, and with it at least its number of modes, among which are
-// those below that. Its highest frequency goes.
+// *FREQUENCY loses its range; see solid::kRigidMotions.
 std::string ModesCard(const Deck& deck, const Card& procedure, int count) {
   if (procedure.keyword == "*BUCKLE") {
     return absl::StrCat(ProcedureLine(procedure), count, ", ", kBucklingAccuracy, "\n");
   }
-  std::string lowest;
-  if (!procedure.rows.empty()) {
-    const Row row(deck.text, procedure.rows.front());
-    if (row.Real(1).value_or(0) > 0) {
-      lowest = ", " + row[1];
-      count += static_cast<int>(std::min<int64_t>(row.Id(0).value_or(0), 1000));
-    }
-  }
-  return absl::StrCat(ProcedureLine(procedure), count, lowest, "\n");
+  const bool has_lowest =
+      !procedure.rows.empty() && Row(deck.text, procedure.rows.front()).Real(1).value_or(0) > 0;
+  return absl::StrCat(ProcedureLine(procedure), count + (has_lowest ? solid::kRigidMotions : 0),
+                      "\n");
 }
 
-// The size of every kind of load is the third field of its row.
-void ScaleLoads(const Deck& deck, const Step& step, std::vector<LineEdit>& edits) {
-  for (size_t c = step.procedure; c < step.end && step.load_scale != 1; ++c) {
-    if (!deck.cards[c].IsOneOf({"*CLOAD", "*DLOAD", "*DSLOAD"})) continue;
-    for (const size_t line : deck.cards[c].rows) {
+// Scales a step's loads, whose size is the third field of each row. Returns their cards as they
+// were.
+std::string ScaleLoads(const Deck& deck, const Step& step, std::vector<LineEdit>& edits) {
+  std::string cards;
+  for (size_t c = step.procedure; c < step.end; ++c) {
+    const Card& card = deck.cards[c];
+    if (!card.IsOneOf({"*CLOAD", "*DLOAD", "*DSLOAD"})) continue;
+    cards.append(deck.text.line(card.line)).push_back('\n');
+    for (const size_t line : card.rows) {
+      cards.append(deck.text.line(line)).push_back('\n');
       const Row row(deck.text, line);
       std::string text = absl::StrCat(row[0], ", ", row[1], ", ",
-                                      Number(step.load_scale * row.Real(2).value_or(0)));
+                                      Number(kBucklingLoadScale * row.Real(2).value_or(0)));
       for (size_t i = 3; i < row.size(); ++i) absl::StrAppend(&text, ", ", row[i]);
       edits.push_back({line, line + 1, text + "\n"});
     }
   }
+  return cards;
+}
+
+bool IsPlannedBuckling(const DeckModel& read, const solid::Plan& plan, int analysis) {
+  return plan.contains(analysis) &&
+         read.model.analyses[analysis].kind == solid::Analysis::Kind::kBuckling;
+}
+
+// A later load case would inherit the scaled loads, so a further step puts them back.
+bool NeedsLoadsBack(const DeckModel& read, const solid::Plan& plan, int analysis) {
+  return IsPlannedBuckling(read, plan, analysis) &&
+         std::any_of(plan.upper_bound(analysis), plan.end(), [&](const auto& later) {
+           return read.model.analyses[later.first].kind == solid::Analysis::Kind::kStatic;
+         });
 }
 
 std::string SupportRows(const Deck& deck, const Card& boundary) {
@@ -157,10 +170,14 @@ std::string AnalysisDeck(const Deck& deck, const DeckModel& read, const Field& p
     } else if (IsIterative(procedure)) {
       edits.push_back({procedure.line, procedure.line + 1, ProcedureLine(procedure)});
     }
-    ScaleLoads(deck, step, edits);
+    std::string ending = read.has_temperatures ? kTemperatureRequest : kDisplacementRequest;
+    const std::string loads =
+        IsPlannedBuckling(read, plan, *step.analysis) ? ScaleLoads(deck, step, edits) : "";
+    if (NeedsLoadsBack(read, plan, *step.analysis)) {
+      absl::StrAppend(&ending, "*END STEP\n*STEP\n*STATIC, TIME RESET\n", loads);
+    }
     const size_t last_line = deck.cards[step.end - 1].line;
-    edits.push_back(
-        {last_line, last_line, read.has_temperatures ? kTemperatureRequest : kDisplacementRequest});
+    edits.push_back({last_line, last_line, std::move(ending)});
   }
   for (size_t c = 0; c < deck.cards.size(); ++c) {
     const Card& card = deck.cards[c];
@@ -169,6 +186,14 @@ std::string AnalysisDeck(const Deck& deck, const DeckModel& read, const Field& p
     }
   }
   return deck.text.Edited(std::move(edits));
+}
+
+int64_t StepNumber(const DeckModel& read, const solid::Plan& plan, int analysis) {
+  int64_t number = 1;
+  for (int earlier = 0; earlier < analysis; ++earlier) {
+    number += NeedsLoadsBack(read, plan, earlier) ? 2 : 1;
+  }
+  return number;
 }
 
 // Without *EXPANSION, temperatures only choose the elastic constants.

@@ -10,12 +10,18 @@
 
 namespace zetaopt::calculix {
 
-// Each is as in solid::Solver.
+// ccx finds the buckling factors nearest to 1, and so misses those below about 0.5 without a word.
+// It gets this share of the loads of each planned buckling step.
+inline constexpr double kBucklingLoadScale = 0.01;
+
+// Each deck is as in solid::Solver.
 std::string MovedDeck(const Deck& deck, const DeckModel& read, const solid::Field& positions);
 
-// Its steps keep their numbers.
 std::string AnalysisDeck(const Deck& deck, const DeckModel& read, const solid::Field& positions,
                          const solid::Plan& plan);
+
+// Of an analysis in that deck, from 1. No step of another kind stands before a planned one.
+int64_t StepNumber(const DeckModel& read, const solid::Plan& plan, int analysis);
 
 // It has a step for each of `loads`, in their order.
 std::string AdjointDeck(const Deck& deck, const DeckModel& read, const solid::Field& positions,

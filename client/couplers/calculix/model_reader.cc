@@ -78,8 +78,8 @@ std::vector<int32_t> DeckModel::NodesOfElements(const std::vector<int32_t>& indi
 
 absl::StatusOr<DeckModel> ReadModel(const Deck& deck) {
   DeckModel read;
-  for (const auto stage : {ReadMesh, ReadMaterials, ReadSections, ReadConnections, ReadNodeRoles,
-                           ReadSteps, ReadLoads}) {
+  for (const auto stage : {ReadMesh, ReadMaterials, ReadSections, ReadConnections, ReadSteps,
+                           ReadLoads, ReadNodeRoles}) {
     RETURN_IF_ERROR(stage(deck, read));
   }
   // Of sets that share a name, the first kind here holds.

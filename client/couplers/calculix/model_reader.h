@@ -42,8 +42,6 @@ struct Step {
   size_t end = 0;
   // Its place in Model::analyses, if it is a static, frequency or buckling step.
   std::optional<int> analysis;
-  // What its loads are multiplied by in the deck that ccx gets.
-  double load_scale = 1;
 };
 
 struct DeckModel {
@@ -77,9 +75,9 @@ absl::Status ReadMesh(const Deck& deck, DeckModel& read);
 absl::Status ReadMaterials(const Deck& deck, DeckModel& read);
 absl::Status ReadSections(const Deck& deck, DeckModel& read);
 absl::Status ReadConnections(const Deck& deck, DeckModel& read);
-absl::Status ReadNodeRoles(const Deck& deck, DeckModel& read);
 absl::Status ReadSteps(const Deck& deck, DeckModel& read);
 absl::Status ReadLoads(const Deck& deck, DeckModel& read);
+absl::Status ReadNodeRoles(const Deck& deck, DeckModel& read);
 
 // The face that a label such as S2 or P2 gives for each of the row's elements that is a solid.
 absl::StatusOr<std::vector<Face>> SelectFaces(const Row& row, char letter, const DeckModel& read);

@@ -24,13 +24,7 @@ class LoadsInForce {
   absl::Status Read(const Card& card) {
     if (card.keyword == "*BUCKLE") {
       ClearDistributed();
-      has_point_loads_ = false;
-    } else if (card.keyword == "*CLOAD") {
-      if (card.Get("OP") == "NEW" && !step_has_point_loads_) has_point_loads_ = false;
-      step_has_point_loads_ = true;
-      for (const size_t line : card.rows) {
-        has_point_loads_ |= Row(deck_.text, line).Real(2).value_or(0) != 0;
-      }
+      step_buckles_ = true;
     } else if (card.IsOneOf({"*DLOAD", "*DSLOAD"})) {
       if (card.Get("OP") == "NEW" && !step_has_distributed_loads_) ClearDistributed();
       step_has_distributed_loads_ = true;
@@ -55,10 +49,9 @@ class LoadsInForce {
         body.constant = value * load.direction;
       }
     }
-    loads.has_forces = has_point_loads_ || has_other_loads_ || !loads.pressures.empty() ||
-                       !loads.body_loads.empty();
+    loads.has_forces = has_other_loads_ || !loads.pressures.empty() || !loads.body_loads.empty();
     ++step_;
-    step_has_point_loads_ = step_has_distributed_loads_ = false;
+    step_buckles_ = step_has_distributed_loads_ = false;
     return loads;
   }
 
@@ -96,9 +89,9 @@ class LoadsInForce {
     magnitude = {(magnitude.step == step_ ? magnitude.value : 0) + value, step_, &card};
   }
 
-  // Its value at the end of a step.
+  // Its value at the end of a step. A buckling step ignores amplitudes.
   absl::StatusOr<double> Settle(Magnitude& magnitude, StepTime time) const {
-    if (magnitude.card == nullptr) return magnitude.value;
+    if (magnitude.card == nullptr || step_buckles_) return magnitude.value;
     ASSIGN_OR_RETURN(const double factor, AmplitudeOf(deck_, *magnitude.card, time));
     if (FollowsTotalTime(deck_, *magnitude.card)) return factor * magnitude.value;
     magnitude.card = nullptr;
@@ -166,14 +159,13 @@ class LoadsInForce {
   const DeckModel& read_;
   std::map<Face, Magnitude> pressures_;
   std::vector<VolumeLoad> volume_loads_;
-  bool has_point_loads_ = false;
   // On shells or beams.
   bool has_other_loads_ = false;
   // One for each card is enough.
   std::vector<std::string> obstacles_;
   const Card* last_barred_ = nullptr;
   int step_ = 0;
-  bool step_has_point_loads_ = false;
+  bool step_buckles_ = false;
   bool step_has_distributed_loads_ = false;
 };
 

@@ -95,30 +95,16 @@ std::optional<std::string> ObstacleOfProcedure(const Deck& deck, const Card& pro
   return std::nullopt;
 }
 
-// ccx finds the buckling factors nearest to 1, and so misses those below about 0.5 without a word.
-// Under smaller loads all factors are above that. Only loads that no later step inherits can be
-// scaled, and no enforced displacement.
-void ScaleBucklingLoads(const Deck& deck, DeckModel& read) {
-  constexpr double kBucklingLoadScale = 0.01;
-  bool can_scale = std::none_of(deck.cards.begin(), deck.cards.end(), [&](const Card& card) {
-    return card.keyword == "*BOUNDARY" &&
-           std::any_of(card.rows.begin(), card.rows.end(),
-                       [&](size_t line) { return Row(deck.text, line).Real(3).value_or(0) != 0; });
+// Whether any of the first `count` cards gives a displacement or a rotation a value.
+bool EnforcesMotion(const Deck& deck, size_t count) {
+  constexpr int64_t kLastRotation = 6;
+  const auto enforces = [&](size_t line) {
+    const Row row(deck.text, line);
+    return row.Real(3).value_or(0) != 0 && row.Id(1).value_or(0) <= kLastRotation;
+  };
+  return std::any_of(deck.cards.begin(), deck.cards.begin() + count, [&](const Card& card) {
+    return card.keyword == "*BOUNDARY" && std::any_of(card.rows.begin(), card.rows.end(), enforces);
   });
-  for (auto step = read.steps.rbegin(); step != read.steps.rend(); ++step) {
-    if (!step->analysis) continue;
-    const solid::Analysis& analysis = read.model.analyses[*step->analysis];
-    can_scale &= analysis.kind != Kind::kStatic;
-    if (analysis.kind != Kind::kBuckling) continue;
-    if (can_scale) {
-      step->load_scale = kBucklingLoadScale;
-    } else {
-      read.model.notes.push_back(
-          "ccx misses any buckling factor below 0.5 in " + analysis.name +
-          ". zetaopt makes up for that only after all static steps, and without enforced "
-          "displacements");
-    }
-  }
 }
 
 void NoteUnknownCards(const Deck& deck, solid::Model& model) {
@@ -173,8 +159,13 @@ absl::Status ReadSteps(const Deck& deck, DeckModel& read) {
     if (const auto obstacle = ObstacleOfProcedure(deck, procedure, read)) {
       analysis.obstacles.push_back(deck.text.Located(procedure.line, *obstacle));
     }
+    if (kind == Kind::kBuckling && EnforcesMotion(deck, step.end)) {
+      analysis.obstacles.push_back(deck.text.Located(
+          procedure.line,
+          "ccx misses buckling factors below 0.5, and zetaopt cannot make up for that after an "
+          "enforced displacement; put *BUCKLE before it, and load it with forces"));
+    }
   }
-  ScaleBucklingLoads(deck, read);
   return absl::OkStatus();
 }
 

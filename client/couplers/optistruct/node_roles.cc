@@ -11,8 +11,9 @@ namespace {
 
 class RoleReader {
  public:
-  RoleReader(const Grids& grids, const ElementGrids& elements, solid::Model& model)
-      : grids_(grids), elements_(elements), model_(model) {}
+  RoleReader(const Grids& grids, const ElementGrids& elements, solid::Model& model,
+             std::vector<solid::NodeRole>& roles)
+      : grids_(grids), elements_(elements), model_(model), roles_(roles) {}
 
   void Read(const Card& card, Fields& fields) {
     const std::vector<std::string> words = WordsFrom(fields, 1);
@@ -36,7 +37,7 @@ class RoleReader {
     for (const size_t i : kSupportFields) {
       if (i != kSupportFields.front() && fields.IsBlank(i)) continue;
       const std::optional<int32_t> grid = grids_.Find(fields, i);
-      if (grid) model_.roles[*grid].supported_axes |= TranslationAxes(fields, i + 1);
+      if (grid) roles_[*grid].supported_axes |= TranslationAxes(fields, i + 1);
       fields.Real(i + 2);
     }
   }
@@ -46,7 +47,7 @@ class RoleReader {
     const uint8_t axes = TranslationAxes(fields, 1);
     const auto list = ReadGridList(WordsFrom(fields, 2), grids_.index);
     if (!list) return fields.Reject("it must list grids, or a range with THRU");
-    for (const int32_t grid : *list) model_.roles[grid].supported_axes |= axes;
+    for (const int32_t grid : *list) roles_[grid].supported_axes |= axes;
   }
 
   // SID, G, CID, F, N1, N2, N3.
@@ -58,13 +59,13 @@ class RoleReader {
     }
     for (size_t i = 3; i <= 6; ++i) fields.Real(i);
     if (!grid) return;
-    model_.roles[*grid].loaded = true;
+    roles_[*grid].loaded = true;
     if (system->second.is_curvilinear()) model_.Pin({&*grid, 1}, "loads in curved axes");
   }
 
   // SID, G, F, then the two or four grids that give its direction.
   void ReadDirectedLoad(Fields& fields) {
-    if (const auto grid = grids_.Find(fields, 1)) model_.roles[*grid].loaded = true;
+    if (const auto grid = grids_.Find(fields, 1)) roles_[*grid].loaded = true;
     model_.Pin(GridsIn(fields, 3, 7), cause_);
   }
 
@@ -138,6 +139,8 @@ class RoleReader {
   const Grids& grids_;
   const ElementGrids& elements_;
   solid::Model& model_;
+  // Of one analysis.
+  std::vector<solid::NodeRole>& roles_;
   // The name of the card that is being read.
   std::string cause_;
 };
@@ -145,19 +148,27 @@ class RoleReader {
 }  // namespace
 
 absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids, const ElementGrids& elements,
-                           SelectedCards cards, solid::Model& model) {
-  for (const Card& card : deck.cards) {
-    if (card.IsOneOf({"RBE2", "RBE3"})) cards[&card] = 1;
-  }
-  RoleReader reader(grids, elements, model);
-  for (const auto& entry : cards) {
-    Fields fields(deck.text, *entry.first);
-    reader.Read(*entry.first, fields);
-    RETURN_IF_ERROR(fields.status());
+                           const std::vector<SelectedCards>& cards, solid::Model& model) {
+  for (size_t a = 0; a < cards.size(); ++a) {
+    std::vector<solid::NodeRole>& roles = model.analyses[a].roles;
+    for (const Grid& grid : grids.list) roles.push_back({.supported_axes = grid.supported_axes});
+    RoleReader reader(grids, elements, model, roles);
+    for (const Card& card : deck.cards) {
+      if (!cards[a].contains(&card) && !(a == 0 && card.IsOneOf({"RBE2", "RBE3"}))) continue;
+      Fields fields(deck.text, card);
+      reader.Read(card, fields);
+      RETURN_IF_ERROR(fields.status());
+    }
+    for (size_t g = 0; g < roles.size(); ++g) {
+      if (grids.list[g].motion_system != 0 && roles[g].supported_axes != 0) {
+        roles[g].supported_axes = solid::kAllAxes;
+      }
+      model.roles[g].supported_axes |= roles[g].supported_axes;
+      model.roles[g].loaded |= roles[g].loaded;
+    }
   }
   for (int32_t g = 0; g < std::ssize(grids.list); ++g) {
     const Grid& grid = grids.list[g];
-    model.roles[g].supported_axes |= grid.supported_axes;
     if (grid.defines_system) model.Pin({&g, 1}, "coordinate systems that stand on grids");
     if (grid.motion_system != 0) model.ApplyLocalAxes(g, grids.systems.at(grid.motion_system));
   }

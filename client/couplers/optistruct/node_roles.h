@@ -13,9 +13,10 @@
 
 namespace zetaopt::optistruct {
 
-// Sets the roles of a model that has its mesh, from the cards that any subcase selects.
+// Sets the roles of a model that has its mesh, and of its analyses, from the cards that each
+// selects.
 absl::Status ReadNodeRoles(const Deck& deck, const Grids& grids, const ElementGrids& elements,
-                           SelectedCards cards, solid::Model& model);
+                           const std::vector<SelectedCards>& cards, solid::Model& model);
 
 // SPC and SPCD hold G, C and D twice: where each G stands.
 inline constexpr std::array<size_t, 2> kSupportFields = {1, 4};

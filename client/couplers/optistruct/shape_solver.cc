@@ -221,12 +221,13 @@ class ShapeSolver final : public solid::Solver {
     return edits;
   }
 
-  // SID, V1, V2, ND, three more, NORM. The lowest frequency V1 is kept.
+  // SID, V1, V2, ND, three more, NORM. It loses its range; see solid::kRigidMotions.
   LineEdit WithModeCount(const Card& card, int count) const {
     std::vector<std::string> fields(card.fields.begin(), card.fields.end());
     fields.resize(std::max(fields.size(), kFieldsPerLine));
-    fields[2] = "";
-    fields[3] = absl::StrCat(count);
+    const bool has_lowest = couplers::ParseNumber(fields[1]).value_or(0) > 0;
+    fields[1] = fields[2] = "";
+    fields[3] = absl::StrCat(count + (has_lowest ? solid::kRigidMotions : 0));
     fields[7] = "MASS";
     return Rewrite(deck_.text, card, std::move(fields));
   }
@@ -271,20 +272,18 @@ class ShapeSolver final : public solid::Solver {
   const solid::Model model_;
 };
 
-// Sets each analysis's loads, and returns the cards that any of them selects.
-absl::StatusOr<SelectedCards> ReadLoadCases(const Deck& deck, const Grids& grids,
-                                            const std::vector<Subcase>& subcases,
-                                            solid::Model& model) {
+// For each analysis, the cards that its subcase selects.
+absl::StatusOr<std::vector<SelectedCards>> SelectCards(const Deck& deck,
+                                                       const std::vector<Subcase>& subcases,
+                                                       const solid::Model& model) {
   const CardSelector selector(deck);
-  SelectedCards all;
+  std::vector<SelectedCards> cards;
   for (const Subcase& subcase : subcases) {
     if (!subcase.analysis) continue;
     const bool is_static = model.analyses[*subcase.analysis].kind == solid::Analysis::Kind::kStatic;
-    ASSIGN_OR_RETURN(const SelectedCards cards, selector.Select(subcase, is_static));
-    RETURN_IF_ERROR(ReadLoadCase(deck, grids, cards, *subcase.analysis, model));
-    all.insert(cards.begin(), cards.end());
+    ASSIGN_OR_RETURN(cards.emplace_back(), selector.Select(subcase, is_static));
   }
-  return all;
+  return cards;
 }
 
 }  // namespace
@@ -296,7 +295,10 @@ absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeShapeSolver(Deck deck) 
   ASSIGN_OR_RETURN(model.mesh, ReadSolids(deck, grids));
   RETURN_IF_ERROR(AssignMaterials(deck, grids, model.mesh));
   model.roles.resize(grids.list.size());
-  ASSIGN_OR_RETURN(SelectedCards cards, ReadLoadCases(deck, grids, subcases, model));
+  ASSIGN_OR_RETURN(const std::vector<SelectedCards> cards, SelectCards(deck, subcases, model));
+  for (int a = 0; a < std::ssize(cards); ++a) {
+    RETURN_IF_ERROR(ReadLoadCase(deck, grids, cards[a], a, model));
+  }
 
   ElementGrids elements;
   for (const solid::Element& element : model.mesh.elements) {
@@ -304,7 +306,7 @@ absl::StatusOr<std::unique_ptr<const solid::Solver>> MakeShapeSolver(Deck deck) 
     elements.grids.emplace_back(solid::NodesOf(element).begin(), solid::NodesOf(element).end());
   }
   RETURN_IF_ERROR(ReadOtherElements(deck, grids, elements, model));
-  RETURN_IF_ERROR(ReadNodeRoles(deck, grids, elements, std::move(cards), model));
+  RETURN_IF_ERROR(ReadNodeRoles(deck, grids, elements, cards, model));
   ASSIGN_OR_RETURN(model.sets, ReadSets(deck, grids.index, elements));
   RETURN_IF_ERROR(ReadTies(deck, model));
   return std::make_unique<const ShapeSolver>(std::move(deck), std::move(grids), std::move(subcases),

@@ -28,16 +28,38 @@ void ScatterAdd(const NodalVectors& values, std::span<const int32_t> nodes, Fiel
   for (size_t a = 0; a < nodes.size(); ++a) field.col(nodes[a]) += values.col(a);
 }
 
+// This and Times() are most of the coupler's work. Eigen's own products of three rows stall on
+// their unaligned stores, and take several times as long as these sums in registers.
 Eigen::Matrix3d FieldGradient(const NodalVectors& values, const NodalVectors& gradients) {
-  Eigen::Matrix3d sum = Eigen::Matrix3d::Zero();
-  for (Eigen::Index a = 0; a < values.cols(); ++a) {
-    sum.noalias() += values.col(a) * gradients.col(a).transpose();
+  Eigen::Matrix3d sum;
+  for (int i = 0; i < 3; ++i) {
+    double x = 0;
+    double y = 0;
+    double z = 0;
+    for (Eigen::Index a = 0; a < values.cols(); ++a) {
+      const double value = values(i, a);
+      x += value * gradients(0, a);
+      y += value * gradients(1, a);
+      z += value * gradients(2, a);
+    }
+    sum(i, 0) = x;
+    sum(i, 1) = y;
+    sum(i, 2) = z;
   }
   return sum;
 }
 
 NodalVectors Times(const Eigen::Matrix3d& tensor, const NodalVectors& vectors) {
-  return tensor.lazyProduct(vectors);
+  NodalVectors product(3, vectors.cols());
+  for (int i = 0; i < 3; ++i) {
+    const double x = tensor(i, 0);
+    const double y = tensor(i, 1);
+    const double z = tensor(i, 2);
+    for (Eigen::Index a = 0; a < vectors.cols(); ++a) {
+      product(i, a) = x * vectors(0, a) + y * vectors(1, a) + z * vectors(2, a);
+    }
+  }
+  return product;
 }
 
 MappedPoint MapPoint(const ReferencePoint& point, const NodalVectors& positions) {

@@ -100,7 +100,7 @@ std::vector<Limit> ReadSurfaceLimits(const ResponseSource& shape) {
   std::vector<Limit> limits;
   for (size_t c = 0; c < cases.size(); ++c) {
     limits.push_back(
-        {.goal = MakeGoal("", MakeDisplacement(shape.model, shape.surface_nodes, {cases[c]})),
+        {.goal = MakeGoal("", MakeDisplacement(shape.model, {{cases[c], shape.surface_nodes}})),
          .upper = c < sizes.size() ? std::optional(sizes[c]) : std::nullopt,
          .factor = factor});
   }
@@ -193,7 +193,14 @@ absl::Status ResolveFactor(const SolvedPart& start, Limit& limit) {
   if (!limit.factor) return absl::OkStatus();
   const Goal& goal = limit.goal;
   const std::vector<double> values = goal.response->Values(start);
-  const double worst = values[goal.WorstOf(values)];
+  const std::vector<double> reported = goal.response->ReportedValues(start);
+  // Where modes coincide, the limit must come from their true value, though the start then misses
+  // it. Elsewhere the two differ so little that a feasible start is worth more.
+  constexpr double kSameValue = 1e-5;
+  const size_t place = goal.WorstOf(values);
+  const bool differ =
+      std::abs(reported[place] - values[place]) > kSameValue * std::abs(values[place]);
+  const double worst = differ ? reported[place] : values[place];
   const double extreme = goal.response->is_signed() ? std::abs(worst) : worst;
   if (!(extreme > 0)) {
     const std::string name = CaseName(start.model, goal.response->Needs().begin()->first);
@@ -245,6 +252,11 @@ std::optional<std::string> FindSenselessness(const Goals& goals, const Model& mo
   const auto some_limit = [&](const auto& test) {
     return std::any_of(goals.limits.begin(), goals.limits.end(), test);
   };
+  if (goals.objective.label == "compliance" && !OpposesThinning(goals.objective, model)) {
+    return "nothing opposes thinning: no force acts in the objective's load cases, and under "
+           "enforced "
+           "displacements or temperatures alone the softest part has the least compliance";
+  }
   if (!IsMass(goals.objective)) {
     if (is_confined ||
         some_limit([](const Limit& l) { return IsMass(l.goal) && (l.upper || l.factor); })) {

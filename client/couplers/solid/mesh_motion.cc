@@ -1,6 +1,7 @@
 #include "client/couplers/solid/mesh_motion.h"
 
 #include <Eigen/IterativeLinearSolvers>
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -49,8 +50,7 @@ std::optional<Eigen::VectorXd> Iterate(const Eigen::SparseMatrix<double>& lower_
 // small.
 bool IsBetterFactorized(const Eigen::SparseMatrix<double>& lower_half) {
   constexpr Eigen::Index kMostUsualSteps = 800;
-  return lower_half.rows() > 0 &&
-         !Iterate(lower_half, Eigen::VectorXd::Ones(lower_half.rows()), kMostUsualSteps);
+  return !Iterate(lower_half, Eigen::VectorXd::Ones(lower_half.rows()), kMostUsualSteps);
 }
 
 }  // namespace
@@ -101,12 +101,15 @@ MeshMotion::System MeshMotion::Assemble(const Mesh& mesh, std::vector<int32_t> f
     }
   }
   const Eigen::Index count = std::ssize(followers);
+  const bool surface_follows = std::any_of(surface_.begin(), surface_.end(), [&](int32_t node) {
+    return follower_place[node] != kNowhere;
+  });
   System system{.followers = std::move(followers)};
   system.laplacian.resize(count, count);
   system.laplacian.setFromTriplets(own_entries.begin(), own_entries.end());
   system.coupling.resize(count, std::ssize(surface_));
   system.coupling.setFromTriplets(coupling_entries.begin(), coupling_entries.end());
-  if (IsBetterFactorized(system.laplacian)) {
+  if (surface_follows && IsBetterFactorized(system.laplacian)) {
     system.factors = std::make_unique<const Factors>(system.laplacian);
     if (system.factors->info() != Eigen::Success) system.factors = nullptr;
   }

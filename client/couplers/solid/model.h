@@ -64,7 +64,7 @@ struct Mesh {
 
 inline constexpr uint8_t kAllAxes = 0b111;
 
-// What the deck does to a node, in any load case.
+// What the deck does to a node.
 struct NodeRole {
   // Bits 0, 1 and 2: supported along x, y and z.
   uint8_t supported_axes = 0;
@@ -117,6 +117,8 @@ struct Analysis {
   // As the user knows it, such as "step 2".
   std::string name;
   LoadCase loads;
+  // For each node, the supports and point loads that are in force.
+  std::vector<NodeRole> roles;
   // Why its results cannot be differentiated, each as "FILE:LINE: REASON".
   std::vector<std::string> obstacles;
 };
@@ -143,6 +145,7 @@ struct Formulation {
 
 struct Model {
   Mesh mesh;
+  // In any analysis.
   std::vector<NodeRole> roles;
   // In the deck's order.
   std::vector<Analysis> analyses;

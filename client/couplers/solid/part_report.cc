@@ -18,15 +18,18 @@ std::vector<Goal> StandardGoals(const std::vector<int32_t>& surface_nodes, const
   std::vector<int> cases = model.AnalysesOf(Analysis::Kind::kStatic);
   std::erase_if(cases, [&](int analysis) { return !part.solutions.contains(analysis); });
   if (cases.empty()) return goals;
-  const std::vector<bool> is_apart = NodesAtLoadsAndSupports(model);
-  for (const bool apart : {false, true}) {
-    std::vector<int32_t> nodes = surface_nodes;
-    std::erase_if(nodes, [&](int32_t node) { return is_apart[node] != apart; });
-    if (nodes.empty()) continue;
-    goals.push_back(MakeGoal(apart ? "peak stress at loads and supports" : "peak stress",
-                             MakeVonMises(model, nodes, cases)));
+  NodesByCase clear;
+  NodesByCase apart;
+  for (const int analysis : cases) {
+    const std::vector<bool> is_apart = NodesAtLoadsAndSupports(model, analysis);
+    for (const int32_t n : surface_nodes) (is_apart[n] ? apart : clear)[analysis].push_back(n);
   }
-  goals.push_back(MakeGoal("peak displacement", MakeDisplacement(model, surface_nodes, cases)));
+  if (!clear.empty()) goals.push_back(MakeGoal("peak stress", MakeVonMises(model, clear)));
+  if (!apart.empty()) {
+    goals.push_back(MakeGoal("peak stress at loads and supports", MakeVonMises(model, apart)));
+  }
+  goals.push_back(
+      MakeGoal("peak displacement", MakeDisplacement(model, InEachCase(surface_nodes, cases))));
   return goals;
 }
 
@@ -51,7 +54,7 @@ std::vector<std::string> DescribeModel(const Model& model, const Plan& plan) {
   }
   if (model.other_stiffness) {
     lines.push_back("the " + MassName(model.mesh) +
-                    " and the stresses are of the solid elements alone");
+                    ", stresses and displacements are those of the solid elements alone");
   }
   const std::vector<int32_t> solid_nodes = SolidNodes(model.mesh);
   for (const auto& [cause, nodes] : model.pins) {

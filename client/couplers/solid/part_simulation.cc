@@ -9,7 +9,6 @@
 #include "client/couplers/common/status.h"
 #include "client/couplers/solid/equilibrium.h"
 #include "client/couplers/solid/job_command.h"
-#include "client/couplers/solid/modes.h"
 #include "client/couplers/solid/statics.h"
 
 namespace zetaopt::solid {
@@ -69,11 +68,17 @@ bool IsRigid(const SolvedPart& part, int analysis, const Mode& mode) {
 
 }  // namespace
 
-PartSimulation::PartSimulation(const Solver& solver, couplers::SolverCommand command, Plan plan)
+PartSimulation::PartSimulation(const Solver& solver, couplers::SolverCommand command, Plan needs)
     : solver_(solver),
       traits_(solver.traits()),
       command_(std::move(command)),
-      plan_(std::move(plan)) {}
+      needs_(std::move(needs)),
+      plan_(needs_) {
+  const Model& model = solver.model();
+  for (const int analysis : model.AnalysesOf(Analysis::Kind::kStatic)) {
+    if (model.analyses[analysis].obstacles.empty()) plan_.try_emplace(analysis);
+  }
+}
 
 absl::StatusOr<SolvedPart> PartSimulation::Solve(const couplers::Workspace& workspace,
                                                  Field positions) const {
@@ -88,17 +93,20 @@ absl::StatusOr<SolvedPart> PartSimulation::Recall(const couplers::Workspace& wor
   for (const auto& [index, count] : plan_) {
     const Analysis& analysis = part.model.analyses[index];
     std::vector<Mode>& modes = part.solutions.at(index).modes;
-    RETURN_IF_ERROR(SelectModes(analysis, count, modes));
-    if (analysis.kind == Analysis::Kind::kFrequency && IsRigid(part, index, modes.front())) {
-      return couplers::SimulationFailed(absl::StrFormat(
-          "the lowest frequency of %s is %.3g, so the part is free to move. Support it, or give "
-          "that analysis a lowest frequency above those of its rigid motions",
-          analysis.name, modes.front().value));
+    if (analysis.kind == Analysis::Kind::kFrequency) {
+      const int own = index;
+      const auto rigid = std::erase_if(modes, [&](const Mode& m) { return IsRigid(part, own, m); });
+      if (rigid > 0 && std::ssize(modes) < count) {
+        return couplers::SimulationFailed(absl::StrCat(
+            analysis.name,
+            " has a frequency of zero, so the part is free to move. Support it or, if it is meant "
+            "to be free, give that analysis a lowest frequency above zero"));
+      }
     }
+    RETURN_IF_ERROR(SelectModes(analysis, count, modes));
   }
   IdentifyFormulation(traits_, part);
   RecoverStresses(part);
-  RefineModes(part);
   return part;
 }
 
@@ -154,6 +162,7 @@ absl::Status PartSimulation::Run(const couplers::Workspace& workspace, const std
 
 absl::Status PartSimulation::CheckSolutions(const SolvedPart& part) const {
   for (const auto& [analysis, solution] : part.solutions) {
+    if (!needs_.contains(analysis)) continue;
     const std::string& name = part.model.analyses[analysis].name;
     if (solution.displacements.size() > 0) {
       RETURN_IF_ERROR(RequireBalance(part, traits_, name,

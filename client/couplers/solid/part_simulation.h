@@ -12,7 +12,8 @@ namespace zetaopt::solid {
 
 class PartSimulation {
  public:
-  PartSimulation(const Solver& solver, couplers::SolverCommand command, Plan plan);
+  // It solves what the responses need and, for the report, every other sound load case.
+  PartSimulation(const Solver& solver, couplers::SolverCommand command, Plan needs);
 
   const Plan& plan() const { return plan_; }
 
@@ -37,7 +38,8 @@ class PartSimulation {
   const Solver& solver_;
   const SolverTraits traits_;
   const couplers::SolverCommand command_;
-  const Plan plan_;
+  const Plan needs_;
+  Plan plan_;
 };
 
 }  // namespace zetaopt::solid

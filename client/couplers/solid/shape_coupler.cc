@@ -10,6 +10,7 @@
 #include "client/couplers/solid/check_steps.h"
 #include "client/couplers/solid/goals.h"
 #include "client/couplers/solid/mesh_motion.h"
+#include "client/couplers/solid/modes.h"
 #include "client/couplers/solid/part_report.h"
 #include "client/couplers/solid/part_simulation.h"
 #include "client/couplers/solid/responses/selection.h"
@@ -38,16 +39,12 @@ std::map<int64_t, std::string> HistoryFiles(const couplers::StoppedRun& run) {
   return files;
 }
 
-// What the goals read, and every other sound load case: the report has the peaks of all.
-Plan PlanFor(const Goals& goals, const Model& model) {
+Plan NeedsOf(const Goals& goals) {
   Plan plan = goals.objective.response ? goals.objective.response->Needs() : Plan();
   for (const Limit& limit : goals.limits) {
     for (const auto& [analysis, modes] : limit.goal.response->Needs()) {
       plan[analysis] = std::max(plan[analysis], modes);
     }
-  }
-  for (const int analysis : model.AnalysesOf(Analysis::Kind::kStatic)) {
-    if (model.analyses[analysis].obstacles.empty()) plan.try_emplace(analysis);
   }
   return plan;
 }
@@ -79,7 +76,7 @@ class ShapeCoupler final : public couplers::Coupler {
         is_confined_(study.is_confined),
         warnings_(std::move(study.warnings)),
         goals_(std::move(goals)),
-        simulation_(*solver_, command, PlanFor(goals_, model_)) {
+        simulation_(*solver_, command, NeedsOf(goals_)) {
     const Field start = model_.mesh.positions(Eigen::all, surface_);
     problem_.variables.start.assign(start.data(), start.data() + start.size());
     problem_.objective.name = ObjectiveName(goals_.objective);
@@ -102,7 +99,8 @@ class ShapeCoupler final : public couplers::Coupler {
                      [](const Limit& limit) { return limit.factor.has_value(); })) {
       return absl::OkStatus();
     }
-    ASSIGN_OR_RETURN(const SolvedPart start, simulation_.Solve(first, model_.mesh.positions));
+    ASSIGN_OR_RETURN(SolvedPart start, simulation_.Solve(first, model_.mesh.positions));
+    RefineModes(start);
     for (Limit& limit : goals_.limits) {
       if (const absl::Status resolved = ResolveFactor(start, limit); !resolved.ok()) {
         return solver_->text().Error(couplers::MessageOf(resolved));
@@ -128,7 +126,8 @@ class ShapeCoupler final : public couplers::Coupler {
     if (const absl::Status valid = CheckNotInverted(model_.mesh, positions); !valid.ok()) {
       return couplers::SimulationFailed(couplers::MessageOf(valid));
     }
-    ASSIGN_OR_RETURN(const SolvedPart part, simulation_.Solve(workspace, std::move(positions)));
+    ASSIGN_OR_RETURN(SolvedPart part, simulation_.Solve(workspace, std::move(positions)));
+    RefineModes(part);
     RETURN_IF_ERROR(couplers::WriteFile(workspace.folder / kGridFile, VtkGrid(part)));
     Values values{.objective = ObjectiveOf(goals_.objective, part).value};
     for (const Limit& limit : goals_.limits) {
@@ -229,7 +228,7 @@ absl::StatusOr<std::unique_ptr<couplers::Coupler>> MakeShapeCoupler(
   Surface surface = ExtractSurface(model.mesh);
   ShapeStudy shape_study = ReadShapeStudy(study.Table("shape"), model, surface);
   Goals goals = ReadGoals(study, model, surface.nodes);
-  RETURN_IF_ERROR(CheckObstacles(*solver, PlanFor(goals, model)));
+  RETURN_IF_ERROR(CheckObstacles(*solver, NeedsOf(goals)));
   RETURN_IF_ERROR(study.Check());
   if (HasStress(goals)) LetSlidingNodesFollow(model.mesh, surface, shape_study);
   return std::make_unique<ShapeCoupler>(std::move(solver), command, std::move(surface.nodes),

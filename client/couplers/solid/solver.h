@@ -38,6 +38,12 @@ struct Mode {
   Field shape;
 };
 
+// A deck gives a frequency analysis a lowest frequency to leave out the rigid motions of a free
+// part. But a mode that fell below it during a run would vanish, and the design would seem to meet
+// its limit. So such an analysis is solved from zero for this many more modes, and only the rigid
+// ones are dropped.
+inline constexpr int kRigidMotions = 6;
+
 // All fields are in global Cartesian axes.
 struct Solution {
   // Under the analysis's loads; empty for a frequency analysis.

@@ -10,7 +10,11 @@ class Punch:
         self.lines: list[str] = []
 
     def add(
-        self, subcase: str, rows: Rows, eigenvalue: float | None = None, kind: str = "$DISPLACEMENTS"
+        self,
+        subcase: str,
+        rows: Rows,
+        eigenvalue: float | None = None,
+        kind: str = "$DISPLACEMENTS",
     ) -> None:
         self.lines += ["$TITLE   = SYNTHETIC", "$SUBTITLE=", "$LABEL   ="]
         self.lines += [kind if eigenvalue is None else "$EIGENVECTOR", "$REAL OUTPUT"]

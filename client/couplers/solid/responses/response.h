@@ -4,6 +4,7 @@
 #ifndef ZETAOPT_CLIENT_COUPLERS_SOLID_RESPONSES_RESPONSE_H_
 #define ZETAOPT_CLIENT_COUPLERS_SOLID_RESPONSES_RESPONSE_H_
 
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -13,6 +14,9 @@
 #include "client/couplers/solid/solved_part.h"
 
 namespace zetaopt::solid {
+
+// By the index of the analysis.
+using NodesByCase = std::map<int, std::vector<int32_t>>;
 
 class Response {
  public:
@@ -62,12 +66,10 @@ std::unique_ptr<Response> ReadStress(const ResponseSource& source);
 std::unique_ptr<Response> ReadFrequency(const ResponseSource& source);
 std::unique_ptr<Response> ReadBuckling(const ResponseSource& source);
 
-// Those that no table of a study describes. `cases` are indices of analyses.
+// Those that no table of a study describes.
 std::unique_ptr<Response> MakeMass(const Model& model);
-std::unique_ptr<Response> MakeDisplacement(const Model& model, std::vector<int32_t> nodes,
-                                           std::vector<int> cases);
-std::unique_ptr<Response> MakeVonMises(const Model& model, std::vector<int32_t> nodes,
-                                       std::vector<int> cases);
+std::unique_ptr<Response> MakeDisplacement(const Model& model, NodesByCase nodes);
+std::unique_ptr<Response> MakeVonMises(const Model& model, NodesByCase nodes);
 std::unique_ptr<Response> MakeSqueeze(const Model& model);
 
 // "mass", or "volume" if no material has a density.

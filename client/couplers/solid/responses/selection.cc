@@ -17,15 +17,15 @@ using couplers::StudyTable;
 constexpr double kInPlane = 1e-5;
 
 // The nodes in an outermost plane of the part, if they are all supported across it.
-std::vector<int32_t> SymmetryPlane(const Model& model, const std::vector<int32_t>& nodes, int axis,
-                                   bool at_top) {
+std::vector<int32_t> SymmetryPlane(const Model& model, const std::vector<NodeRole>& roles,
+                                   const std::vector<int32_t>& nodes, int axis, bool at_top) {
   const Field x = model.mesh.positions(Eigen::all, nodes);
   const double level = at_top ? x.row(axis).maxCoeff() : x.row(axis).minCoeff();
   const double size = (x.rowwise().maxCoeff() - x.rowwise().minCoeff()).norm();
   std::vector<int32_t> plane;
   for (const int32_t node : nodes) {
     if (std::abs(model.mesh.positions(axis, node) - level) > kInPlane * size) continue;
-    if ((model.roles[node].supported_axes >> axis & 1) == 0) return {};
+    if ((roles[node].supported_axes >> axis & 1) == 0) return {};
     plane.push_back(node);
   }
   // A point or an edge that stands out is a knife-edge support.
@@ -77,6 +77,15 @@ std::vector<int32_t> ReadNodes(const ResponseSource& source, std::vector<int32_t
   for (const int32_t n : NodesOfSets(source.table, "where", source.model)) is_chosen[n] = true;
   for (const int32_t n : NodesOfSets(source.table, "except", source.model)) is_chosen[n] = false;
   std::erase_if(candidates, [&](int32_t node) { return !is_chosen[node]; });
+  if (!source.table.Has("where")) return candidates;
+  for (const int32_t node : SolidNodes(source.model.mesh)) is_chosen[node] = false;
+  for (size_t node = 0; node < is_chosen.size(); ++node) {
+    if (!is_chosen[node] || !source.model.roles[node].connected) continue;
+    source.table.Reject("where", absl::StrCat("has node ", source.model.mesh.node_ids[node],
+                                              ", which is in no solid element, so zetaopt has no "
+                                              "result for it. Name only nodes of the solids"));
+    break;
+  }
   return candidates;
 }
 
@@ -113,29 +122,29 @@ std::string Joined(const std::string& first, const std::string& second) {
   return absl::StrCat(first, first.empty() || second.empty() ? "" : " ", second);
 }
 
-std::vector<bool> NodesAtLoadsAndSupports(const Model& model) {
-  std::vector<NodeRole> roles = model.roles;
+std::vector<bool> NodesAtLoadsAndSupports(const Model& model, int analysis) {
+  const std::vector<NodeRole>& in_force = model.analyses[analysis].roles;
+  std::vector<NodeRole> roles = in_force;
   const std::vector<int32_t> nodes = SolidNodes(model.mesh);
   for (int axis = 0; axis < 3; ++axis) {
     for (const bool at_top : {false, true}) {
-      for (const int32_t node : SymmetryPlane(model, nodes, axis, at_top)) {
+      for (const int32_t node : SymmetryPlane(model, in_force, nodes, axis, at_top)) {
         roles[node].supported_axes &= ~(1 << axis);
       }
     }
   }
-  std::vector<bool> found;
-  found.reserve(roles.size());
-  for (const NodeRole& role : roles) {
-    found.push_back(role.supported_axes != 0 || role.loaded || role.connected);
+  std::vector<bool> found(roles.size());
+  for (size_t n = 0; n < roles.size(); ++n) {
+    found[n] = roles[n].supported_axes != 0 || roles[n].loaded || model.roles[n].connected;
   }
   return found;
 }
 
 std::vector<std::string> NodalResponse::Places() const {
   std::vector<std::string> places;
-  for (const int analysis : cases_) {
+  for (const auto& [analysis, nodes] : nodes_) {
     const std::string name = CaseName(model_, analysis);
-    for (const int32_t node : nodes_) {
+    for (const int32_t node : nodes) {
       places.push_back(Joined(absl::StrCat("node ", model_.mesh.node_ids[node]), name));
     }
   }
@@ -144,24 +153,31 @@ std::vector<std::string> NodalResponse::Places() const {
 
 Plan NodalResponse::Needs() const {
   Plan plan;
-  for (const int analysis : cases_) plan[analysis] = 0;
+  for (const auto& entry : nodes_) plan[entry.first] = 0;
   return plan;
 }
 
 std::vector<double> NodalResponse::Values(const SolvedPart& part) const {
   std::vector<double> values;
-  for (const int analysis : cases_) {
-    for (const int32_t node : nodes_) values.push_back(ValueAt(part, analysis, node));
+  for (const auto& [analysis, nodes] : nodes_) {
+    for (const int32_t node : nodes) values.push_back(ValueAt(part, analysis, node));
   }
   return values;
 }
 
 void NodalResponse::AddSeeds(const SolvedPart& part, std::span<const double> weights,
                              Seeds& seeds) const {
-  for (size_t c = 0; c < cases_.size(); ++c) {
-    const std::span<const double> own = weights.subspan(c * nodes_.size(), nodes_.size());
-    if (!AreAllZero(own)) AddCaseSeeds(part, cases_[c], own, seeds);
+  for (const auto& [analysis, nodes] : nodes_) {
+    const std::span<const double> own = weights.first(nodes.size());
+    if (!AreAllZero(own)) AddCaseSeeds(part, analysis, nodes, own, seeds);
+    weights = weights.subspan(own.size());
   }
+}
+
+NodesByCase InEachCase(const std::vector<int32_t>& nodes, const std::vector<int>& cases) {
+  NodesByCase by_case;
+  for (const int analysis : cases) by_case[analysis] = nodes;
+  return by_case;
 }
 
 bool AreAllZero(std::span<const double> weights) {

@@ -33,20 +33,20 @@ Measured PrincipalMeasure(const Eigen::Matrix3d& stress) {
 
 class Stress final : public NodalResponse {
  public:
-  Stress(const Model& model, std::vector<int32_t> nodes, std::vector<int> cases, Measure measure)
-      : NodalResponse(model, std::move(nodes), std::move(cases)), measure_(measure) {}
+  Stress(const Model& model, NodesByCase nodes, Measure measure)
+      : NodalResponse(model, std::move(nodes)), measure_(measure) {}
 
  private:
   double ValueAt(const SolvedPart& part, int analysis, int32_t node) const override {
     return measure_(part.nodal_stresses.at(analysis)[node]).value;
   }
 
-  void AddCaseSeeds(const SolvedPart& part, int analysis, std::span<const double> weights,
-                    Seeds& seeds) const override {
+  void AddCaseSeeds(const SolvedPart& part, int analysis, std::span<const int32_t> nodes,
+                    std::span<const double> weights, Seeds& seeds) const override {
     const NodeTensors& stresses = part.nodal_stresses.at(analysis);
     NodeTensors by_stresses(stresses.size(), Eigen::Matrix3d::Zero());
     for (size_t i = 0; i < weights.size(); ++i) {
-      by_stresses[nodes()[i]] = weights[i] * measure_(stresses[nodes()[i]]).derivative;
+      by_stresses[nodes[i]] = weights[i] * measure_(stresses[nodes[i]]).derivative;
     }
     AddNodalStressSeeds(part, analysis, by_stresses, seeds);
   }
@@ -56,21 +56,23 @@ class Stress final : public NodalResponse {
 
 }  // namespace
 
-std::unique_ptr<Response> MakeVonMises(const Model& model, std::vector<int32_t> nodes,
-                                       std::vector<int> cases) {
-  return std::make_unique<Stress>(model, std::move(nodes), std::move(cases), VonMisesMeasure);
+std::unique_ptr<Response> MakeVonMises(const Model& model, NodesByCase nodes) {
+  return std::make_unique<Stress>(model, std::move(nodes), VonMisesMeasure);
 }
 
 std::unique_ptr<Response> ReadStress(const ResponseSource& source) {
   const couplers::StudyTable& table = source.table;
-  std::vector<int32_t> nodes = ReadNodes(source, source.surface_nodes);
+  const std::vector<int32_t> nodes = ReadNodes(source, source.surface_nodes);
   if (nodes.empty() && table.CheckSoFar().ok()) {
     table.Reject(table.Has("where") ? "where" : "except", "leaves no node of the surface");
   }
-  if (!table.Find<bool>("at_loads_and_supports").value_or(false) && !nodes.empty()) {
-    const std::vector<bool> is_left_out = NodesAtLoadsAndSupports(source.model);
-    std::erase_if(nodes, [&](int32_t node) { return is_left_out[node]; });
-    if (nodes.empty()) {
+  NodesByCase by_case = InEachCase(nodes, ReadCases(source, Analysis::Kind::kStatic));
+  const bool takes_all = table.Find<bool>("at_loads_and_supports").value_or(false);
+  for (auto& [analysis, own] : by_case) {
+    if (takes_all || own.empty()) break;
+    const std::vector<bool> is_left_out = NodesAtLoadsAndSupports(source.model, analysis);
+    std::erase_if(own, [&](int32_t node) { return is_left_out[node]; });
+    if (own.empty()) {
       table.Reject("response",
                    "has only nodes with point loads, supports or connections, which are left out; "
                    "at_loads_and_supports = true takes them in");
@@ -80,8 +82,7 @@ std::unique_ptr<Response> ReadStress(const ResponseSource& source) {
                               .FindChoice<Measure>("measure", {{"von_mises", VonMisesMeasure},
                                                                {"principal", PrincipalMeasure}})
                               .value_or(VonMisesMeasure);
-  return std::make_unique<Stress>(source.model, std::move(nodes),
-                                  ReadCases(source, Analysis::Kind::kStatic), measure);
+  return std::make_unique<Stress>(source.model, std::move(by_case), measure);
 }
 
 }  // namespace zetaopt::solid
