@@ -234,6 +234,7 @@ TEST_F(CalculixDeck, WhatCcxPassesOverOrSortsChangesNothing) {
   const std::vector<std::array<std::string, 2>> changes = {
       {"*NODE, ", "*PART, NAME=P\n*NODE, "},
       {"NSET=TIP", "NSET=TIP, INSTANCE=I"},
+      {"1223, 1023\n", "1223, 1023, 7, 8,\n"},
       {"*BOUNDARY\nROOT, 1, 3", "*BOUNDARY, FIXED\nROOT, 0, 3\nROOT, 11, 11\n7, 1"},
       {"*STEP", "*MATERIAL, NAME=SPARE\n*ELASTIC\n1, 0\n*PLASTIC\n1, 0\n*STEP, PERTURBATION"},
       {"210000, 0.3\n", "210000, 0.3, 20\n100000, 0.3, 500\n"},

@@ -107,8 +107,8 @@ TEST_P(CalculixElementGradient, StressIsThatOfThePostProcessor) {
   MustRun({"ccx", "-i", "bar"}, {.folder = folder_.path()});
   const std::string frd = ReadFile(folder_ / "bar.frd");
   size_t compared = 0;
-  for (const std::string& line :
-       std::vector<std::string>(absl::StrSplit(frd.substr(frd.find(" -4  STRESS")), '\n'))) {
+  const std::vector<std::string> lines = absl::StrSplit(frd.substr(frd.find(" -4  STRESS")), '\n');
+  for (const std::string& line : lines) {
     if (line == " -3") break;
     if (!line.starts_with(" -1")) continue;
     const auto own = ours.find(std::to_string(std::stoi(line.substr(3, 10))));
@@ -187,6 +187,13 @@ TEST_F(CalculixGradient, LocalAxes) {
 TEST_F(CalculixGradient, Equations) {
   ExpectRightGradient(ElementType::kHex8,
                       "*EQUATION\n2\n1801, 1, 1.0, 1805, 1, -1.0\n" + clamp_ + bend_);
+}
+
+TEST_F(CalculixGradient, AMeanRotation) {
+  ExpectRightGradient(ElementType::kHex8,
+                      "*NODE\n9, 1, 0, 0\n*MPC, USER\n1, 1801, 1801, 1801, 1805, 1805, 1805\n"
+                      "0, 1845, 1845, 1845, 9\n" +
+                          clamp_ + Step("*CLOAD\n9, 1, 900\n1841, 3, 9\n"));
 }
 
 TEST_F(CalculixGradient, RigidBody) {
@@ -283,7 +290,8 @@ TEST_F(CalculixGradient, ModesThatCoincide) {
   Bar bar = MakeBar(ElementType::kHex20Reduced);
   for (size_t n = 0; n < bar.mesh.node_ids.size(); ++n) {
     const int64_t place = bar.mesh.node_ids[n] - 1001;
-    bar.mesh.positions.col(n) << 8 * (place / 100), 2 * (place / 10 % 10), 2 * (place % 10);
+    const Eigen::Vector3i x(8 * (place / 100), 2 * (place / 10 % 10), 2 * (place % 10));
+    bar.mesh.positions.col(n) = x.cast<double>();
   }
   ASSERT_EQ(OpenDeck(CalculixModel(bar) + clamp_ + "*STEP\n*FREQUENCY\n1\n*END STEP\n",
                      "max_squeeze = inf\n" + Limit("frequency", "lower = 1")),

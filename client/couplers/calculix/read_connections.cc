@@ -31,8 +31,7 @@ absl::StatusOr<Nodes> ListedNodes(const Deck& deck, const Card& card, const Deck
   for (const size_t line : card.rows) {
     const Row row(deck.text, line);
     if (card.keyword == "*MPC") {
-      const bool has_kind = !couplers::ParseInteger(row[0]) && !read.nodes.sets.contains(row[0]);
-      RETURN_IF_ERROR(AddNodesOfRow(row, has_kind ? 1 : 0, 1, read, nodes));
+      RETURN_IF_ERROR(AddNodesOfRow(row, line == card.rows.front() ? 1 : 0, 1, read, nodes));
     } else if (card.keyword != "*EQUATION" || row.size() > 1) {
       RETURN_IF_ERROR(AddNodesOfRow(row, 0, 3, read, nodes));
     }
@@ -98,13 +97,13 @@ absl::StatusOr<Nodes> ConnectedNodes(const Deck& deck, const Card& card, const D
 
 absl::Status ReadConnections(const Deck& deck, DeckModel& read) {
   for (const Card& card : deck.cards) {
-    // ccx switches large displacements on for every other kind.
-    if (const std::string kind = card.keyword == "*MPC" && !card.rows.empty()
-                                     ? Row(deck.text, card.rows.front())[0]
-                                     : "MEANROT";
-        kind != "MEANROT") {
-      read.model.obstacles.push_back(deck.text.Located(
-          card.line, "*MPC of the kind " + kind + " makes the analysis nonlinear"));
+    if (card.keyword == "*MPC" && !card.rows.empty()) {
+      // Both name the mean rotation. ccx switches large displacements on for every other kind.
+      if (const std::string kind = Row(deck.text, card.rows[0])[0];
+          kind != "MEANROT" && kind != "1") {
+        read.model.obstacles.push_back(deck.text.Located(
+            card.line, "*MPC of the kind " + kind + " makes the analysis nonlinear"));
+      }
     }
     ASSIGN_OR_RETURN(Nodes nodes, ConnectedNodes(deck, card, read));
     if (nodes.empty()) continue;

@@ -51,7 +51,8 @@ absl::Status ReadNodes(const Deck& deck, DeckModel& read) {
   return absl::OkStatus();
 }
 
-// Reads the element that starts at card.rows[next], and moves `next` past its last row.
+// Reads the element that starts at card.rows[next], and moves `next` past its last row. As in ccx,
+// further numbers in that row are passed over.
 absl::StatusOr<solid::Element> ReadElement(const Deck& deck, const Card& card,
                                            solid::ElementType type, const solid::IdIndex& nodes,
                                            size_t& next) {
@@ -59,14 +60,13 @@ absl::StatusOr<solid::Element> ReadElement(const Deck& deck, const Card& card,
   Row row(deck.text, card.rows[next++]);
   ASSIGN_OR_RETURN(element.id, row.Id(0));
   const int count = solid::Reference(type).node_count;
-  const auto wrong_count = [&](const char* how) {
-    return row.Error(absl::StrCat("element ", element.id, " has ", how, " than the ", count,
-                                  " nodes of a ", card.Get("TYPE")));
-  };
   size_t field = 1;
   for (int a = 0; a < count; ++a) {
     if (field == row.size()) {
-      if (next == card.rows.size()) return wrong_count("fewer");
+      if (next == card.rows.size()) {
+        return row.Error(absl::StrCat("element ", element.id, " has fewer than the ", count,
+                                      " nodes of a ", card.Get("TYPE")));
+      }
       row = Row(deck.text, card.rows[next++]);
       field = 0;
     }
@@ -78,7 +78,6 @@ absl::StatusOr<solid::Element> ReadElement(const Deck& deck, const Card& card,
     }
     element.nodes[a] = *node;
   }
-  if (field < row.size()) return wrong_count("more or fewer");
   return element;
 }
 

@@ -3,7 +3,6 @@
 #include <Eigen/IterativeLinearSolvers>
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -34,24 +33,11 @@ ElementMatrix ElementLaplacian(const Element& element, const Field& positions) {
   return laplacian;
 }
 
-std::optional<Eigen::VectorXd> Iterate(const Eigen::SparseMatrix<double>& lower_half,
-                                       const Eigen::VectorXd& right, Eigen::Index most_steps) {
-  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(lower_half);
-  solver.setTolerance(kMotionTolerance);
-  solver.setMaxIterations(most_steps);
-  Eigen::VectorXd solution = solver.solve(right);
-  if (solver.info() != Eigen::Success) return std::nullopt;
-  return solution;
-}
-
 // Conjugate gradients need no memory for fill-in, and where the surface is prescribed all round,
-// their steps grow only with the number of elements through a member: some hundreds in a bulky
-// part. On a thin plate whose sides follow they take many thousands, and there the factors are
-// small.
-bool IsBetterFactorized(const Eigen::SparseMatrix<double>& lower_half) {
-  constexpr Eigen::Index kMostUsualSteps = 800;
-  return !Iterate(lower_half, Eigen::VectorXd::Ones(lower_half.rows()), kMostUsualSteps);
-}
+// their steps grow only with the number of elements through a member. On a plate whose sides follow
+// they grow with its length instead. But if this share of the followers is on the surface, the
+// plate is at most some ten nodes thick, and its factors are small.
+constexpr double kShareOfAPlate = 0.2;
 
 }  // namespace
 
@@ -101,7 +87,7 @@ MeshMotion::System MeshMotion::Assemble(const Mesh& mesh, std::vector<int32_t> f
     }
   }
   const Eigen::Index count = std::ssize(followers);
-  const bool surface_follows = std::any_of(surface_.begin(), surface_.end(), [&](int32_t node) {
+  const auto on_surface = std::count_if(surface_.begin(), surface_.end(), [&](int32_t node) {
     return follower_place[node] != kNowhere;
   });
   System system{.followers = std::move(followers)};
@@ -109,7 +95,7 @@ MeshMotion::System MeshMotion::Assemble(const Mesh& mesh, std::vector<int32_t> f
   system.laplacian.setFromTriplets(own_entries.begin(), own_entries.end());
   system.coupling.resize(count, std::ssize(surface_));
   system.coupling.setFromTriplets(coupling_entries.begin(), coupling_entries.end());
-  if (surface_follows && IsBetterFactorized(system.laplacian)) {
+  if (on_surface > kShareOfAPlate * count) {
     system.factors = std::make_unique<const Factors>(system.laplacian);
     if (system.factors->info() != Eigen::Success) system.factors = nullptr;
   }
@@ -149,10 +135,14 @@ absl::StatusOr<std::vector<double>> MeshMotion::PullBack(const Field& gradient) 
 absl::StatusOr<Eigen::VectorXd> MeshMotion::System::Solve(const Eigen::VectorXd& right) const {
   if (right.isZero(0)) return right;
   if (factors != nullptr) return Eigen::VectorXd(factors->solve(right));
-  // Rounding can take it past the textbook's n steps.
-  std::optional<Eigen::VectorXd> solution = Iterate(laplacian, right, 10 * right.size());
-  if (!solution) return absl::InternalError("the motion of the interior nodes did not converge");
-  return *std::move(solution);
+  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(laplacian);
+  solver.setTolerance(kMotionTolerance);
+  solver.setMaxIterations(10 * right.size());  // Rounding can take it past the textbook's n.
+  Eigen::VectorXd solution = solver.solve(right);
+  if (solver.info() != Eigen::Success) {
+    return absl::InternalError("the motion of the interior nodes did not converge");
+  }
+  return solution;
 }
 
 }  // namespace zetaopt::solid

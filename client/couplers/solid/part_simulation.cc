@@ -29,7 +29,8 @@ absl::Status RequireBalance(const SolvedPart& part, const SolverTraits& traits,
     return absl::FailedPreconditionError(absl::StrCat(
         "the displacements of ", forces,
         " are so large beside their strains that the solver's digits do not show those. Check that "
-        "the supports leave no part free to move or turn, even in a direction without loads."));
+        "the supports leave no part free to move or turn, even in a direction without loads, and "
+        "that no member is a single row of reduced-integration elements."));
   }
   if (imbalance.worst <= allowed) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrFormat(
