@@ -57,7 +57,7 @@ class Reference(BDF):
         super().__init__(debug=None, mode="msc" if "CEND" in path.read_text() else "optistruct")
         self.raw_cards: list[list[Any]] = []
         # Without its strict checks of each card, which some of the samples do not pass.
-        self.enable_cards(["GRID", "CTETRA", "CHEXA", "DESVAR", *self.coordinate_cards()])
+        self.enable_cards(["GRID", "CTETRA", "CHEXA", "CPENTA", "DESVAR", *self.coordinate_cards()])
         is_fragment = "BEGIN BULK" not in path.read_text()
         self.read_bdf(str(path), xref=False, validate=False, punch=is_fragment)
 
